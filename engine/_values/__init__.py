@@ -1,0 +1,1 @@
+"""The immutable values, with the errors and limits that guard them."""

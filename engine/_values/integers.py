@@ -1,0 +1,80 @@
+"""Integer arrays that never overflow: int64 while that is safe, Python integers after."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thsynth._values.errors import InputError
+
+Integers = NDArray[Any]
+
+_DOUBLE_BITS = 53
+
+
+def as_index(value: Any, what: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be an integer, not {value!r:.40}") from None
+
+
+def as_size(value: int) -> int:
+    return as_index(value, "a dimension or a number of wires")
+
+
+def as_indices(values: Iterable[int]) -> tuple[int, ...]:
+    try:
+        return tuple(map(operator.index, values))
+    except TypeError:
+        raise InputError(f"expected a sequence of integers, not {values!r:.40}") from None
+
+
+def dtype_for(exponent: int) -> type:
+    """The type for the numerators of unit vectors over √2^exponent, with room to add four of them."""
+    return np.int64 if exponent <= 120 else object
+
+
+def lowest_terms(numerators: Integers, exponent: int) -> tuple[Integers, int]:
+    """Cancel the factors of 2 that all the numerators share with √2^exponent."""
+    bits = int(np.bitwise_or.reduce(numerators, axis=None))
+    twos = min((bits & -bits).bit_length() - 1, exponent // 2)
+    return (numerators >> twos, exponent - 2 * twos) if twos > 0 else (numerators, exponent)
+
+
+def bit_length(array: Integers) -> int:
+    return max(int(array.max()), -int(array.min())).bit_length()
+
+
+def product(left: Integers, right: Integers) -> Integers:
+    """The exact matrix product.
+
+    NumPy has no fast integer product. Doubles hold integers below 2^53 without rounding, so the
+    factors are cut into limbs small enough that no partial sum passes that.
+    """
+    inner = len(right)
+    room = _DOUBLE_BITS - inner.bit_length()
+    left_bits, right_bits = bit_length(left), bit_length(right)
+    if left_bits + right_bits <= room:
+        return (left.astype(np.float64) @ right.astype(np.float64)).astype(np.int64)
+    width = room // 2
+    if inner < 32 or max(left_bits, right_bits) > width * inner // 4:
+        return np.asarray(left.astype(object) @ right.astype(object))
+    by_weight: dict[int, Integers] = {}
+    right_limbs = _limbs(right, right_bits, width)
+    for i, left_limb in enumerate(_limbs(left, left_bits, width)):
+        for j, right_limb in enumerate(right_limbs):
+            by_weight[i + j] = (left_limb @ right_limb).astype(np.int64) + by_weight.get(i + j, 0)
+    total = np.zeros((len(left), right.shape[1]), dtype=object)
+    for weight, part in by_weight.items():
+        total += part.astype(object) << weight * width
+    return total
+
+
+def _limbs(array: Integers, bits: int, width: int) -> list[NDArray[np.float64]]:
+    """Digits in base 2^width, lowest first. Only the last one carries a sign."""
+    *low, top = range(0, max(bits, 1), width)
+    digits = [(array >> shift) & (2**width - 1) for shift in low] + [array >> top]
+    return [digit.astype(np.float64) for digit in digits]
