@@ -1,0 +1,1 @@
+"""The plugin interfaces, their hooks, and the host that loads them."""
