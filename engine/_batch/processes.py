@@ -1,0 +1,105 @@
+"""Workers on this machine. One that dies or hangs costs only its own job.
+
+The standard pools cannot do that: one dead worker breaks them, and a running task cannot be stopped.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+
+from thsynth._batch.jobs import Answer, Recipe, work
+from thsynth._host.reader import Source
+
+# Forking starts at once and needs no __main__ guard in the caller's script, but is safe only on Linux.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+
+_GRACE_SECONDS = 5.0
+_GRACE_SHARE = 0.5  # of the time limit, for reading and for the final check
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(
+    tasks: Iterator[tuple[int, Source]], recipe: Recipe, jobs: int
+) -> Generator[tuple[int, Answer], None, None]:
+    patience = recipe.settings.time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+    idle: list[_Worker] = []
+    busy: list[_Worker] = []
+    answers: list[tuple[int, Answer]] = []
+    try:
+        while True:
+            # Workers are fed before the answers are handed on, so that they do not wait for the disk.
+            while len(busy) < jobs and (task := next(tasks, None)):
+                busy.append(idle.pop() if idle else _Worker(recipe))
+                busy[-1].start(*task, patience)
+            yield from answers
+            if not busy:
+                return
+            soonest = min(worker.deadline for worker in busy) - time.monotonic()
+            ready = wait([worker.pipe for worker in busy], timeout=min(max(soonest, 0), 60))
+            answers = []
+            for worker in [w for w in busy if w.pipe in ready or w.deadline < time.monotonic()]:
+                answers.append((worker.key, worker.collect()))
+                busy.remove(worker)
+                idle += [worker] * (not worker.pipe.closed)
+    finally:
+        for worker in idle + busy:
+            worker.stop()
+
+
+class _Worker:
+    def __init__(self, recipe: Recipe) -> None:
+        context = multiprocessing.get_context(START_METHOD)
+        self.pipe, far_end = context.Pipe()
+        self.key, self.deadline = 0, 0.0
+        self._process = context.Process(target=_serve, args=(far_end, recipe), daemon=True)  # type: ignore[attr-defined]
+        self._process.start()
+        far_end.close()
+
+    def start(self, key: int, source: Source, patience: float) -> None:
+        self.key, self.deadline = key, time.monotonic() + patience
+        with suppress(OSError):  # If the worker is dead, `collect` says so.
+            self.pipe.send(source)
+
+    def collect(self) -> Answer:
+        if not self.pipe.poll():
+            self.stop()
+            return Answer.error("the work ran far past the time limit and was killed; a plugin may hang", False)
+        try:
+            answer: Answer = self.pipe.recv()
+        except (EOFError, OSError):
+            self._process.join(1)
+            self.stop()
+            return Answer.error(
+                f"the worker died with status {self._process.exitcode}; a plugin may have crashed it, "
+                "or memory may have run out",
+                False,
+            )
+        return answer
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self.pipe.close()
+
+
+def _serve(pipe: Connection, recipe: Recipe) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(work(pipe.recv(), recipe))
+
+
+def _exit_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -1,0 +1,1 @@
+"""The jobs: read, synthesise, factor, rewrite, compare, verify, inspect and emit."""
