@@ -1,0 +1,1 @@
+"""The built-in strategies, backends and readers. They reach the engine as any plugin does."""

@@ -1,0 +1,56 @@
+"""The Householder algorithm: one reflection for each column, on twice the levels."""
+
+from collections.abc import Iterator, Sequence
+
+from thsynth import Context, Letter, Problem, Strategy, Word
+from thsynth.plugins.strategies._columns import clear_column, make_dyadic, reduce_column
+from thsynth.plugins.strategies._rows import Rows, letter
+
+__all__ = ["Householder", "reflection"]
+
+
+def reflection(numerators: Sequence[int], sqrt2_exponent: int) -> Word:
+    """A word for I - 2|v><v|, where v is the unit vector `numerators` / √2^`sqrt2_exponent`.
+
+    >>> reflection([1, -1], 1).matrix()
+    Matrix([[0, 1], [1, 0]], sqrt2_exponent=0)
+    """
+    to_basis = reduce_column(numerators, sqrt2_exponent)
+    return to_basis.inverse() @ Word(to_basis.dimension, [letter("(-1)", 0)]) @ to_basis
+
+
+class Householder(Strategy):
+    """Any dimension n, in O(n²k) letters. The word is U ⊕ Uᵀ when the exponent is even.
+
+    Reflection j swaps |0>|u_j> with |1>|j>. Together they make |0><1|⊗U + |1><0|⊗Uᵀ, and an X on
+    the extra qubit, applied first, moves U into the leading block.
+    """
+
+    name = "householder"
+    priority = -20
+
+    def decline(self, problem: Problem) -> str | None:
+        needed = 1 if problem.matrix.qubits < 3 else 2
+        if problem.wants_word or problem.ancillas >= needed:
+            return None
+        return (
+            f"it needs {needed} ancillas and has {problem.ancillas}: one doubles the levels, "
+            "and from 3 qubits on another lowers the letters"
+        )
+
+    def run(self, problem: Problem, context: Context) -> Iterator[Word]:
+        size = problem.matrix.dimension
+        dyadic = Rows.of(problem.matrix)
+        make_dyadic(dyadic)
+        letters = dyadic.applied
+        exchanges: list[Letter] = []
+        for column in range(size):
+            context.progress(f"reflection {column + 1} of {size}")
+            vector = Rows(dyadic.numerators[:, [column]], dyadic.exponent)
+            clear_column(vector, 0, column, lambda: context.poll(len(letters)))
+            if vector.applied:  # Otherwise the reflection is the exchange itself, and the two cancel.
+                exchange = letter("X", column, size + column)
+                letters.extend([*vector.applied, exchange, *reversed(vector.applied)])
+                exchanges.append(exchange)
+        context.poll(len(letters) + len(exchanges))
+        yield Word(2 * size, letters + exchanges)

@@ -1,0 +1,28 @@
+"""Reversible synthesis: permutations with signs, also between Cliffords."""
+
+from collections.abc import Iterator
+from types import MappingProxyType
+
+from thsynth import Circuit, Context, Problem, Strategy
+
+__all__ = ["Reversible"]
+
+
+class Reversible(Strategy):
+    """Splits a permutation into gates with one target each, and factors their Boolean functions."""
+
+    name = "reversible"
+    priority = 20
+    options = MappingProxyType({"effort": 1.0})
+
+    def decline(self, problem: Problem) -> str | None:
+        if problem.wants_word:
+            return "it gives circuits, not words"
+        if problem.matrix.sqrt2_exponent > 2 * problem.matrix.qubits:  # A Clifford's is at most m.
+            return "the exponent is too high for a signed permutation between Cliffords"
+        return None
+
+    def run(self, problem: Problem, context: Context) -> Iterator[Circuit]:
+        from thsynth.plugins.strategies.reversible._attempts import attempts  # loaded late, for a quick start
+
+        return attempts(problem, context)
