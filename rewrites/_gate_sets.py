@@ -1,0 +1,75 @@
+"""Between H and K = H⊗H in circuits. Neither direction adds a Toffoli."""
+
+from collections.abc import Sequence
+
+from thsynth import Circuit, Gate, NoResultError, Rewrite, RewriteContext
+from thsynth._values.circuit import circuit_of, gate
+
+_LOOK_AHEAD = 24
+_GATES_PER_POLL = 4096
+
+
+def _over_h(circuit: Circuit) -> list[Gate]:
+    return [
+        part for each in circuit for part in ([gate("h", wire) for wire in each.wires] if each.name == "k" else [each])
+    ]
+
+
+class SplitK(Rewrite[Circuit]):
+    name = "split-k"
+    takes = Circuit
+    gate_set = "h"
+
+    def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        return Circuit(subject.qubits, _over_h(subject), subject.ancillas)
+
+
+class PairHadamards(Rewrite[Circuit]):
+    """Each H is owed until the next one pairs with it. If its wire is needed first, a K passes the debt on."""
+
+    name = "pair-hadamards"
+    takes = Circuit
+    gate_set = "k"
+
+    def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        gates = _over_h(subject)
+        if sum(each.name == "h" for each in gates) % 2:
+            raise NoResultError("the circuit has an odd number of H, so no circuit over K equals it")
+        width = subject.qubits + subject.ancillas
+        paired: list[Gate] = []
+        owed: int | None = None
+        for position, each in enumerate(gates):
+            if position % _GATES_PER_POLL == 0:
+                context.poll()
+            if each.name == "h":
+                if owed is not None and owed not in each.wires:
+                    paired.append(gate("k", *sorted((owed, *each.wires))))
+                owed = each.wires[0] if owed is None else None
+                continue
+            if owed is not None and owed in each.wires:
+                if len(each.wires) == width:
+                    width = _widened(width, subject.qubits, context.ancillas)
+                idle = [wire for wire in range(width) if wire not in each.wires]
+                heir = _least_needed(idle, gates[position : position + _LOOK_AHEAD])
+                paired.append(gate("k", *sorted((owed, heir))))
+                owed = heir
+            paired.append(each)
+        return circuit_of(subject.qubits, paired)
+
+
+def _widened(width: int, qubits: int, ancillas: int) -> int:
+    if width - qubits >= ancillas:
+        raise NoResultError(
+            "over K, its circuit needs one more ancilla: a gate uses every wire while an H waits for its partner"
+        )
+    return width + 1
+
+
+def _least_needed(idle: Sequence[int], upcoming: Sequence[Gate]) -> int:
+    """The wire that stays idle the longest, or the one on which the next H falls."""
+    remaining = list(idle)
+    for each in upcoming:
+        if each.name == "h":
+            return each.wires[0] if each.wires[0] in remaining else remaining[0]
+        remaining = [wire for wire in remaining if wire not in each.wires] or remaining[:1]
+    return remaining[0]

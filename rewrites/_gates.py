@@ -1,0 +1,108 @@
+"""Clean-up of circuits: cancel and merge gates across those that they commute with.
+
+On each of its wires a gate acts as a control, as a target or as an H. Two gates commute when they
+act alike on every wire that they share.
+"""
+
+import functools
+from collections.abc import Iterator
+
+from thsynth import Circuit, Gate, Rewrite, RewriteContext
+from thsynth._values.circuit import circuit_of, flip
+
+_GATES_PER_POLL = 4096
+
+_Roles = frozenset[tuple[int, str]]
+
+
+@functools.cache
+def _roles(gate: Gate) -> _Roles:
+    if gate.name in ("h", "k"):
+        return frozenset((wire, "h") for wire in gate.wires)
+    return frozenset([*((wire, "control") for wire in gate.wires[:-1]), (gate.wires[-1], "target")])
+
+
+class _Tape:
+    """The gates so far. For each wire it keeps the runs of gates that act alike there."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._qubits = circuit.qubits
+        self._gates: list[Gate | None] = []
+        self._runs: list[list[tuple[str, dict[_Roles, int]]]] = [[] for _ in range(circuit.qubits + circuit.ancillas)]
+
+    def append(self, gate: Gate) -> None:
+        """Add a gate, or cancel it against an equal one that can move to the end."""
+        roles = _roles(gate)
+        if self.is_movable(roles):
+            self.remove(roles)
+            return
+        for wire, role in roles:
+            runs = self._runs[wire]
+            if not runs or runs[-1][0] != role or roles in runs[-1][1]:
+                runs.append((role, {}))
+            runs[-1][1][roles] = len(self._gates)
+        self._gates.append(gate)
+
+    def is_movable(self, roles: _Roles) -> bool:
+        for wire, _ in roles:
+            runs = self._runs[wire]
+            if not runs or roles not in runs[-1][1]:
+                return False
+        return True
+
+    def remove(self, roles: _Roles) -> None:
+        for wire, _ in roles:
+            run = self._runs[wire][-1][1]
+            self._gates[run.pop(roles)] = None
+            if not run:
+                self._runs[wire].pop()
+
+    def latest_on(self, wire: int) -> Iterator[_Roles]:
+        return iter(self._runs[wire][-1][1] if self._runs[wire] else ())
+
+    def circuit(self) -> Circuit:
+        return circuit_of(self._qubits, filter(None, self._gates))
+
+
+class CancelGates(Rewrite[Circuit]):
+    """Drops equal pairs. This is how neighbouring letters come to share an AND chain."""
+
+    name = "cancel-gates"
+    takes = Circuit
+
+    def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        tape = _Tape(subject)
+        for position, gate in enumerate(subject):
+            if position % _GATES_PER_POLL == 0:
+                context.poll()
+            tape.append(gate)
+        return tape.circuit()
+
+
+class MergeToffolis(Rewrite[Circuit]):
+    """Two Toffolis that differ in one wire are one Toffoli between two CX."""
+
+    name = "merge-toffolis"
+    takes = Circuit
+
+    def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        tape = _Tape(subject)
+        for position, gate in enumerate(subject):
+            if position % _GATES_PER_POLL == 0:
+                context.poll()
+            bridge = _absorb_twin(tape, gate) if gate.name == "ccx" else None
+            for each in (bridge, gate, bridge) if bridge else (gate,):
+                tape.append(each)
+        return tape.circuit()
+
+
+def _absorb_twin(tape: _Tape, toffoli: Gate) -> Gate | None:
+    """Remove a Toffoli that differs from this one in one wire, and return the CX that stands in for it."""
+    roles = _roles(toffoli)
+    for control in toffoli.wires[:2]:
+        for other in tape.latest_on(control):
+            if len(other) == 3 and len(other & roles) == 2 and tape.is_movable(other):
+                ((own, role),), ((twin, _),) = roles - other, other - roles
+                tape.remove(other)
+                return flip(own, twin) if role == "target" else flip(twin, own)
+    return None
