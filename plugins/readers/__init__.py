@@ -1,0 +1,64 @@
+"""The built-in readers. Each recognises its format here, and loads its parser only if it is needed."""
+
+import importlib
+import re
+
+from thsynth import Reader, Reading, Source, hookimpl
+
+_HEAD = 2**20  # how many characters may stand before the line that gives a format away
+
+
+class _ByContent(Reader):
+    def __init__(self, name: str, mark: str, module: str, priority: int = -10) -> None:
+        self.name, self.priority = name, priority
+        self._mark, self._module = mark, module
+
+    def read(self, source: Source) -> Reading | None:
+        if not re.search(self._mark, source.text[:_HEAD], re.MULTILINE):
+            return None
+        reading: Reading = importlib.import_module(f"{__name__}.{self._module}").parse(source.text)
+        return reading
+
+
+class _Arrays(Reader):
+    name = "arrays"
+    priority = -5
+
+    def read(self, source: Source) -> Reading | None:
+        if not source.data.startswith(b"\x93NUMPY"):
+            return None
+        from thsynth.plugins.readers._matrices.arrays import load_npy
+
+        return load_npy(source.data)
+
+    def convert(self, value: object) -> Reading | None:
+        from thsynth.plugins.readers._matrices.arrays import convert
+
+        return convert(value)
+
+
+class _Qiskit(Reader):
+    name = "qiskit"
+    priority = -1
+
+    def convert(self, value: object) -> Reading | None:
+        if not any(base.__module__.partition(".")[0] == "qiskit" for base in type(value).__mro__):
+            return None
+        from thsynth.plugins.readers._circuits.from_qiskit import convert
+
+        return convert(value)
+
+
+@hookimpl
+def thsynth_readers() -> list[Reader]:
+    return [
+        _Qiskit(),
+        _Arrays(),
+        _ByContent("json", r"\A\s*\{\s*[\"'][A-Za-z_]", "_json"),
+        _ByContent("word", r"\A(?:\s|#.*+)*+(?i:dim)[ \t=:]*-?\d", "_words"),
+        _ByContent("qasm", r"^[ \t]*(?:OPENQASM\s+\d|qreg\s|qubit[\s\[].*;|include\s+\")", "_circuits.qasm"),
+        _ByContent("quipper", r"^[ \t]*Inputs:[ \t]*(?:none|\d+:[QC]bit)", "_circuits.quipper"),
+        _ByContent("real", r"^[ \t]*\.(?:numvars|variables)\s", "_circuits.revlib"),
+        _ByContent("qc", r"^[ \t]*\.v\s", "_circuits.qc"),
+        _ByContent("text", r"", "_matrices.text", priority=-100),
+    ]

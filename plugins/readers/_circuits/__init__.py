@@ -1,0 +1,1 @@
+"""Circuit files. Their foreign gates stay inside this package."""

@@ -1,0 +1,108 @@
+"""NumPy arrays and .npy files, nested lists, and SymPy matrices."""
+
+import functools
+import io
+import math
+import sys
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Complex, Integral
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from thsynth import InputError, Reading
+from thsynth._values import limits
+from thsynth.plugins.readers import _json
+from thsynth.plugins.readers._expressions import cell
+from thsynth.plugins.readers._matrices import grids, rounding
+from thsynth.plugins.readers._numbers import Number
+
+_ROUNDINGS = 8  # how many steps of its own precision a short float may be off
+
+
+def load_npy(data: bytes) -> Reading:
+    stream = io.BytesIO(data)
+    try:
+        read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+        shape, _, dtype = read_header(stream)
+        if dtype.kind not in "biufc":
+            raise InputError(
+                f"the .npy file holds {dtype} values, not plain numbers, and is never unpickled. "
+                "Save array.astype(complex) instead"
+            )
+        limits.check_dimension(max(shape, default=0))
+        if math.prod(shape) * dtype.itemsize > len(data):
+            raise InputError(f"the .npy file is cut short: it is too small for its shape {shape}")
+        array = np.load(io.BytesIO(data), allow_pickle=False)
+    except InputError:
+        raise
+    except Exception as error:  # NumPy's header parser raises many kinds.
+        raise InputError(f"the .npy file is damaged: {error}") from error
+    return from_array(array)
+
+
+def convert(value: object) -> Reading | None:
+    if isinstance(value, dict):
+        return _json.from_document(value)
+    if (sympy := sys.modules.get("sympy")) and isinstance(value, sympy.MatrixBase):
+        limits.check_dimension(max(value.shape))
+        return _from_lists(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return _from_lists(value)
+    if hasattr(value, "toarray") and hasattr(value, "shape"):  # SciPy's sparse matrices
+        limits.check_dimension(max(value.shape))
+        return from_array(value.toarray())
+    return from_array(np.asarray(value)) if hasattr(value, "__array__") else None
+
+
+def from_array(array: NDArray[Any]) -> Reading:
+    if array.ndim not in (1, 2):
+        raise InputError(f"expected a matrix or a permutation, not an array of shape {array.shape}")
+    limits.check_dimension(max(array.shape))
+    if array.ndim == 1 or array.dtype.kind not in "biufc":
+        return _from_lists(array.tolist())
+    grids.check_square([array.shape[1]] * len(array))
+    if array.dtype.kind in "biu":
+        distinct, layout = np.unique(array, return_inverse=True)
+        return grids.from_distinct([Number.rational(int(n)) for n in distinct], layout.reshape(array.shape))
+    epsilon = float(np.finfo(array.dtype).eps)
+    error = _ROUNDINGS * epsilon if epsilon > rounding.NOISE else 0.0
+    return rounding.from_floats(array.astype(complex), np.abs(array).astype(float) * error + error / 8)
+
+
+def _from_lists(rows: Any) -> Reading:
+    limits.check_dimension(len(rows))
+    nested = [isinstance(row, list | tuple | range | np.ndarray) for row in rows]
+    if any(nested) and not all(nested):
+        raise InputError(f"not square: row {nested.index(False)} is not a list")
+    number = functools.lru_cache(maxsize=None, typed=True)(_number)
+    grid: list[list[Number]] = []
+    for i, row in enumerate(rows if any(nested) else [rows]):
+        limits.check_dimension(len(row))
+        grid.append([])
+        for j, entry in enumerate(row):
+            try:
+                grid[-1].append(number(entry))
+            except (InputError, TypeError) as error:
+                reason = error if isinstance(error, InputError) else f"{entry!r:.40} is not a number"
+                raise InputError(f"entry ({i},{j}): {reason}") from None
+    if any(nested):
+        return grids.from_rows(grid)
+    if (images := grids.integers_of(grid[0])) is None:
+        raise InputError("a flat list is read as a permutation, so it must hold integers. Give a matrix as rows")
+    return grids.from_images(images)
+
+
+def _number(entry: Any) -> Number:
+    if isinstance(entry, Integral | np.bool_):
+        return Number.rational(int(entry))
+    if isinstance(entry, Fraction):
+        return Number.rational(entry)
+    if isinstance(entry, float | complex | np.inexact):
+        return Number(None, complex(entry))
+    if isinstance(entry, str | Decimal | Complex) or type(entry).__module__.startswith("sympy"):
+        return cell(str(entry).strip())
+    raise TypeError

@@ -1,0 +1,166 @@
+"""Rows of cells, as spreadsheets, savetxt and people write them."""
+
+import csv
+import functools
+import re
+from typing import NamedTuple
+
+import attrs
+
+from thsynth import InputError, LimitError, Reading
+from thsynth._values import limits
+from thsynth.plugins.readers import _expressions as expressions
+from thsynth.plugins.readers._matrices import grids, truth_tables
+from thsynth.plugins.readers._numbers import Number
+
+_SEPARATORS = ("\t", ";", ",", "|", "&", " ")
+_SAMPLE = 8  # lines
+_MOST_LINES = 2 * limits.MAX_DIMENSION
+_LONGEST_LINE = 2**22
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def parse(text: str) -> Reading:
+    lines = _filled_lines(text)
+    middle = lines[max(0, (len(lines) - _SAMPLE + 1) // 2) :][:_SAMPLE]
+    separator = max(_SEPARATORS, key=lambda each: _fit([_split(line, each) for _, line in middle]))
+    rows = [Row(number, _split(line, separator)) for number, line in lines]
+    if images := _hex_table([text for row in rows for text in row.cells if text]):
+        return grids.from_images(images)
+    rows, notes = _without_margins([row for row in rows if any(row.cells)])
+    reading = _from_cells(rows)
+    return attrs.evolve(reading, notes=(*notes, *reading.notes))
+
+
+def _filled_lines(text: str) -> list[tuple[int, str]]:
+    lines, number, position = [], 1, 0
+    for found in re.finditer(r"[^\n]+", text):
+        if re.search(r"[^\s,;|\"]", line := found[0]):
+            number, position = number + text.count("\n", position, found.start()), found.start()
+            lines.append((number, line))
+            if len(lines) > _MOST_LINES or len(line) > _LONGEST_LINE:
+                raise LimitError(f"line {number}: the table is past the limit of {limits.MAX_QUBITS} qubits")
+    return lines
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        cells = re.sub(r"(?<=[\d.]) +([-+]) +(?=[\d.])", r"\1", line).split()  # MATLAB prints 0.5 + 0.5i
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    cells = [text.strip().strip("\"'").strip() for text in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    if len(cells) > _MOST_LINES:
+        raise LimitError(f"a row of {len(cells):,} entries is past the limit of {limits.MAX_QUBITS} qubits")
+    return cells
+
+
+def _number(text: str) -> Number:
+    if not text:
+        raise InputError("the cell is empty; write 0 if it is zero")
+    # The separator has been split off, so a comma between digits is a decimal comma.
+    return expressions.cell(
+        re.sub(r"(?<=\d),(?=\d)", ".", text).removeprefix("=") if "," in text or "=" in text else text
+    )
+
+
+@functools.lru_cache(maxsize=2**14)
+def _is_number(text: str) -> bool:
+    try:
+        _number(text)
+    except LimitError:
+        return True
+    except InputError:
+        return text.lower().lstrip("+-") in ("nan", "inf", "...")
+    return bool(re.search(r"\d", text)) or text.lower().lstrip("+-") in ("i", "true", "false")
+
+
+def _fit(rows: list[list[str]]) -> tuple[int, int]:
+    """How well a separator splits some lines: most numbers, then fewest other cells."""
+    verdicts = [_is_number(text) for cells in rows for text in cells[:64] if text]
+    return sum(verdicts), sum(verdicts) - len(verdicts)
+
+
+def _hex_table(cells: list[str]) -> list[int] | None:
+    """An S-box as papers print it: C 5 6 B ..."""
+    if len(cells) <= limits.MAX_DIMENSION and all(re.fullmatch(r"[0-9a-fA-F]{1,3}", text) for text in cells):
+        images = [int(text, 16) for text in cells]
+        if len(images) >= 16 and grids.is_permutation(images):
+            return images
+    return None
+
+
+def _without_margins(rows: list[Row]) -> tuple[list[Row], list[str]]:
+    """Drop titles, footers, a header and a column of labels."""
+    shares = [sum(map(_is_number, filled)) / len(filled) for row in rows for filled in [[*filter(None, row.cells)]]]
+    data = [index for index, share in enumerate(shares) if share > 0.5]
+    if not data:
+        line, cells = rows[0] if rows else Row(1, [""])
+        bad = next((text for text in cells if not _is_number(text)), "")
+        raise InputError(
+            f"line {line}: cannot read {bad[:40]!r} as a number, and the input is no word or circuit either"
+        )
+    start, stop = data[0], data[-1] + 1
+    width = len(rows[data[-1]].cells)
+    while start < stop - 1 and shares[start] < 1 and len(rows[start].cells) != width:  # "Table 2 of 3"
+        start += 1
+    # A neighbour as wide as the data, and half numbers, is more likely a row with a typo.
+    while start and shares[start - 1] and len(rows[start - 1].cells) == width and stop - start < width:
+        start -= 1
+    while stop < len(rows) and shares[stop] and len(rows[stop].cells) == width and stop - start < width:
+        stop += 1
+    skipped = [row.line for row in rows[:start] + rows[stop:]]
+    body = rows[start:stop]
+    while not any(row.cells[0] for row in body):
+        body = [Row(line, cells[1:]) for line, cells in body]
+    size = len(body) - 1
+    is_header = size > 1 and _counts(body[0].cells[-size:]) and len(body[0].cells) - size in (0, 1)
+    if is_header and (_has_labels(body[1:]) or len(body[1].cells) == size):
+        skipped.append(body.pop(0).line)
+    notes = [f"skipped line{'s' * (len(skipped) > 1)} {', '.join(map(str, sorted(skipped)))} as text"] * bool(skipped)
+    if _has_labels(body):
+        body = [Row(line, cells[1:]) for line, cells in body]
+        notes.append("skipped the first column as labels")
+    return body, notes
+
+
+def _has_labels(rows: list[Row]) -> bool:
+    firsts = [row.cells[0] for row in rows]
+    if len(rows) < 2 or any(len(row.cells) != len(rows) + 1 for row in rows):
+        return False
+    return _counts(firsts) or not any(map(_is_number, firsts))
+
+
+def _counts(texts: list[str]) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ... or the same in binary."""
+    numerals = [text.lstrip("0") for text in texts]
+    styles = ((0, "d"), (1, "d"), (0, "b"))
+    return any(numerals == [format(first + n, base).lstrip("0") for n in range(len(texts))] for first, base in styles)
+
+
+def _from_cells(rows: list[Row]) -> Reading:
+    lines = [row.line for row in rows]
+    if reading := truth_tables.in_columns([row.cells for row in rows], lines):
+        return reading
+    grid: list[list[Number]] = []
+    for line, cells in rows:
+        grid.append([])
+        for column, text in enumerate(cells, 1):
+            try:
+                grid[-1].append(_number(text))
+            except InputError as error:
+                raise type(error)(f"line {line}, entry {column}: {error}") from None
+    flat = [number for row in grid for number in row]
+    if len(flat) <= limits.MAX_DIMENSION and (images := grids.integers_of(flat)):
+        is_list = len(grid) == 1 or len(grid) == len(flat)
+        if (is_list and len(flat) > 1) or (len(flat) >= 16 and grids.is_permutation(images)):
+            return grids.from_images(images)
+    return grids.from_rows(grid, lines)
