@@ -1,0 +1,95 @@
+"""The options that several commands share."""
+
+import functools
+import logging
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from typing import Any
+
+import click
+
+from thsynth._cli.terminal import Streams
+from thsynth._host.registry import AUTO
+from thsynth._pipeline.settings import DEFAULT_TIME_LIMIT
+
+Command = Callable[..., Any]
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: functools.reduce(lambda inner, wrap: wrap(inner), reversed(decorators), command)
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    for text in texts:
+        if "=" not in text:
+            raise click.BadParameter(f"{text!r} must have the form STRATEGY.KEY=VALUE")
+    return dict(text.split("=", 1) for text in texts)
+
+
+def with_streams(command: Command) -> Command:
+    """Adds --debug, and passes the Streams first. What a plugin prints goes to stderr, not into the result."""
+
+    @click.option("--debug", is_flag=True, help="Show tracebacks, a plugin's too.")
+    @click.pass_obj
+    @functools.wraps(command)
+    def run(streams: Streams, /, debug: bool, **arguments: Any) -> Any:
+        streams.debug = debug
+        if debug:
+            logging.basicConfig(format="%(message)s")
+            logging.getLogger("thsynth").setLevel(logging.DEBUG)
+        with redirect_stdout(sys.stderr):
+            return command(streams, **arguments)
+
+    return run
+
+
+source = click.argument("source", metavar="INPUT")
+output = click.option("-o", "--output", metavar="FILE", help="Write the result here, not to stdout.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+format_name = click.option(
+    "-f",
+    "--format",
+    metavar="NAME",
+    help="A backend that `thsynth plugins` lists.  [default: by the suffix of -o, else qasm2]",
+)
+report = click.option("--report", metavar="FILE", help="Also write the figures here, as JSON.")
+qubit_order = click.option(
+    "--qubit-order",
+    type=click.Choice(["big", "little"]),
+    default="big",
+    help="Whether q[0] is the highest bit of a matrix index or, as in Qiskit, the lowest.",
+)
+search = _together(
+    click.option("-s", "--strategy", default=AUTO, metavar="NAME", help="A strategy that `thsynth plugins` lists."),
+    click.option(
+        "--time-limit",
+        type=float,
+        default=DEFAULT_TIME_LIMIT,
+        metavar="SECONDS",
+        help="Then return the best result so far.",
+    ),
+    click.option("--seed", type=int, default=0, metavar="N", help="For the strategies' random choices."),
+    click.option(
+        "--option",
+        "options",
+        multiple=True,
+        callback=_pairs,
+        metavar="STRATEGY.KEY=VALUE",
+        help="Set an option of a strategy.",
+    ),
+    click.option("--strict", is_flag=True, help="Refuse an input that must be rounded, rescaled, padded or dephased."),
+)
+synthesis = _together(
+    search,
+    click.option(
+        "--gate-set", type=click.Choice(["h", "k"]), default="h", help="X, CX and CCX with H, or with K = H⊗H."
+    ),
+    click.option(
+        "--ancillas",
+        type=int,
+        metavar="N",
+        help="At most N clean ancillas.  [default: those that save Toffolis, up to 2 more than the qubits]",
+    ),
+    qubit_order,
+)

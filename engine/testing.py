@@ -1,0 +1,135 @@
+"""The conformance kit: call `check_strategy` or `check_backend` from a test of your plugin."""
+
+import random
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from thsynth._algebra.verification import check
+from thsynth._host.backend import Backend
+from thsynth._host.registry import entry_for
+from thsynth._host.strategy import Context, Problem, Strategy
+from thsynth._pipeline.checking import verify
+from thsynth._pipeline.synthesis import synthesize
+from thsynth._values.circuit import Circuit, Gate, flip, gate
+from thsynth._values.errors import NoResultError, ThsynthError, VerificationError
+from thsynth._values.matrix import Matrix
+from thsynth._values.word import Word
+
+__all__ = ["check_backend", "check_strategy", "random_circuit"]
+
+_TIME_LIMIT = 20.0
+
+
+def random_circuit(qubits: int, toffolis: int, seed: int = 0, *, mixing: int | None = None) -> Circuit:
+    """Random Toffolis, with `mixing` random X, CX and H gates before each and at the end.
+
+    The default is enough to make the matrix dense.
+    """
+    rng = random.Random(seed)
+    gates: list[Gate] = []
+    for position in range(toffolis + 1):
+        if position:
+            gates.append(flip(*rng.sample(range(qubits), 3)))
+        for _ in range(3 * qubits**2 if mixing is None else mixing):
+            name = rng.choice(("x", "h", "h", "cx", "cx", "cx") if qubits > 1 else ("x", "h"))
+            gates.append(gate(name, *rng.sample(range(qubits), 2 if name == "cx" else 1)))
+    return Circuit(qubits, gates)
+
+
+def check_strategy(strategy: Strategy, matrices: Iterable[Matrix] = ()) -> None:
+    """Raise AssertionError unless the strategy keeps to the interface.
+
+    It runs on the kit's samples, which it may decline, and on `matrices`, which it must solve. Every
+    result must be right and repeatable, under both gate sets and with few ancillas, and there must be one.
+    """
+    entry_for("strategy", strategy)
+    solved = 0
+    cases = [(name, matrix, False) for name, matrix in _sample_matrices()]
+    cases += [(f"your matrix {index}", matrix, True) for index, matrix in enumerate(matrices)]
+    for name, matrix, is_required in cases:
+        results = _results(strategy, name, matrix)
+        _require(bool(results) or not is_required, f"it gave no result on {name}")
+        _require(results == _results(strategy, name, matrix), f"two runs on {name} differ; use problem.seed")
+        solved += bool(results)
+        _results(strategy, name, matrix, ancillas=0)
+        _results(strategy, name, matrix, gate_set="k")
+    _require(solved > 0, "it declined every sample; pass some matrices that it solves")
+
+
+def check_backend(backend: Backend, read_back: Callable[[str], object]) -> None:
+    """Raise AssertionError unless `read_back` finds each sample circuit's operator in the backend's text.
+
+    It may return anything that `synthesize` takes. In a matrix, q[0] is the highest bit of the data,
+    and any ancillas are higher still.
+    """
+    entry_for("backend", backend)
+    _require(all(suffix.startswith(".") for suffix in backend.suffixes), "each suffix must start with a dot")
+    for name, circuit in _sample_circuits():
+        text = backend.emit(circuit)
+        _require(isinstance(text, str) and text.endswith("\n"), f"the text for {name} must end with a newline")
+        _require(text == backend.emit(circuit), f"two texts for {name} differ")
+        try:
+            verify(circuit, read_back(text))
+        except VerificationError as error:
+            raise AssertionError(f"{name} reads back as another operator: {error}") from error
+
+
+class _Watched(Strategy):
+    """Verifies every result. The engine itself only verifies those that improve on the best."""
+
+    def __init__(self, strategy: Strategy) -> None:
+        self.name, self.options = strategy.name, strategy.options
+        self.results: list[Word | Circuit] = []
+        self._strategy = strategy
+
+    def decline(self, problem: Problem) -> str | None:
+        reason = self._strategy.decline(problem)
+        _require(reason is None or isinstance(reason, str), "decline() must return a reason or None")
+        return reason
+
+    def run(self, problem: Problem, context: Context) -> Iterator[Word | Circuit]:
+        for result in self._strategy.run(problem, context):
+            _require(isinstance(result, Word | Circuit), "run() must yield words or circuits")
+            check(problem.matrix, result)
+            _require(getattr(result, "ancillas", 0) <= problem.ancillas, "it used more ancillas than allowed")
+            self.results.append(result)
+            yield result
+
+
+def _results(strategy: Strategy, name: str, matrix: Matrix, **settings: Any) -> list[Word | Circuit]:
+    watched = _Watched(strategy)
+    try:
+        synthesize(matrix, strategy=watched, time_limit=_TIME_LIMIT, **settings)
+    except NoResultError:
+        return []
+    except ThsynthError as error:
+        raise AssertionError(f"on {name} {settings or ''}: {error}") from error
+    return watched.results
+
+
+def _require(holds: bool, complaint: str) -> None:
+    if not holds:
+        raise AssertionError(complaint)
+
+
+def _sample_matrices() -> Iterator[tuple[str, Matrix]]:
+    yield "the identity", Matrix.identity(4)
+    yield "minus the identity", -Matrix.identity(8)
+    yield "H", Matrix([[1, 1], [1, -1]], 1)
+    yield "a cycle of three levels", Matrix.from_permutation([1, 2, 0])
+    yield "the increment", Matrix.from_permutation([1, 2, 3, 4, 5, 6, 7, 0])
+    yield "an affine permutation", Circuit(3, [flip(0, 1), flip(2), flip(2, 0)]).matrix()
+    yield "CCZ", Circuit(3, [gate("h", 2), flip(0, 1, 2), gate("h", 2)]).matrix()
+    yield "an odd permutation", Matrix.from_permutation([*range(14), 15, 14])
+    for qubits, toffolis in ((2, 0), (3, 0), (3, 1), (3, 6), (4, 2)):
+        yield f"random_circuit({qubits}, {toffolis})", random_circuit(qubits, toffolis).matrix()
+
+
+def _sample_circuits() -> Iterator[tuple[str, Circuit]]:
+    yield "the empty circuit", Circuit(2)
+    yield "minus the identity", Circuit(1, [flip(0), gate("h", 0)] * 4)
+    yield "a circuit with K", Circuit(3, [gate("k", 0, 2), flip(2, 0, 1), gate("k", 2, 1), flip(1, 0)])
+    chain = [flip(0, 1, 4), flip(4, 2, 5)]
+    yield "a circuit with ancillas", Circuit(4, [gate("h", 1), *chain, flip(5, 3), *chain[::-1]], ancillas=2)
+    for qubits in (3, 4):
+        yield f"random_circuit({qubits}, 3)", random_circuit(qubits, 3, mixing=6)
