@@ -83,4 +83,4 @@ def _circuit(document: dict[str, Any]) -> Circuit:
     for index, gate in enumerate(document["gates"]):
         if not isinstance(gate, Gate):
             raise InputError(f'gate {index} must look like {{"name": "cx", "wires": [0, 1]}}')
-    return Circuit(document.get("qubits"), document["gates"], document.get("ancillas", 0))
+    return Circuit(document.get("qubits", 0), document["gates"], document.get("ancillas", 0))

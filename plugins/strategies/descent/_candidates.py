@@ -106,7 +106,7 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
     def best_first(words: Integers) -> Integers:
         killed = dependent(words) @ worth
         order = np.argsort(-killed + rng.random(len(killed)) * 1e-6)
-        return order[killed[order] > 0]
+        return np.asarray(order[killed[order] > 0])
 
     pool = _single_paulis(spinors, qubits)
     pool = pool[best_first(hashed(pool))[:_POOL]] if len(pool) else pool
@@ -115,18 +115,23 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
     spans: list[Span] = [(code,) for code in pool[:keep].tolist()]
     allowed, words = commuting[:keep], hashed(pool[:keep])
     while spans and len(spans[0]) < qubits:
-        outside = (pool[:, None, None] != np.array([span(each) for each in spans])).all(axis=2).T
-        old, new = np.nonzero(allowed & outside)
+        members = np.array([span(each) for each in spans])
+        old, new = np.nonzero(allowed & (pool[:, None, None] != members).all(axis=2).T)
+        # A span is reached in many ways. A sum over its members tells them apart.
+        labels = _scrambled(members).sum(axis=1)[old] + _scrambled(members[old] ^ pool[new, None]).sum(axis=1)
+        distinct = np.unique(labels, return_index=True)[1]
+        old, new = old[distinct], new[distinct]
         grown = words[old] ^ hashed(pool)[new]
-        chosen: dict[Span, int] = {}
-        for index in best_first(grown):
-            chosen.setdefault(echelon((*spans[old[index]], int(pool[new[index]]))), index)
-            if len(chosen) == keep:
-                break
-        spans, picks = list(chosen), list(chosen.values())
+        picks = best_first(grown)[:keep]
+        spans = [echelon((*spans[i], code)) for i, code in zip(old[picks], pool[new[picks]].tolist(), strict=True)]
         allowed, words = allowed[old[picks]] & commuting[new[picks]], grown[picks]
         if spans and len(spans[0]) >= 3:
             yield spans
+
+
+def _scrambled(codes: Integers) -> Integers:
+    mixed = codes.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    return np.asarray((mixed ^ mixed >> 29) * np.uint64(0xBF58476D1CE4E5B9))
 
 
 def _single_paulis(spinors: NDArray[np.bool_], qubits: int) -> Integers:
