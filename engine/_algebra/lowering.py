@@ -40,7 +40,7 @@ def lower_polling(word: Word, qubits: int, ancillas: int, poll: Callable[[], Non
     width = qubits_for(word.dimension)
     if width < qubits:
         raise InputError(f"a word of dimension {word.dimension} does not fill {qubits} qubits")
-    needed = fewest_ancillas(word, qubits)
+    needed = _fewest_ancillas(word, qubits)
     if needed > ancillas:
         raise NoResultError(
             f"its word needs {count(needed, 'ancilla')}, with {ancillas} allowed: the word is on {width} "
@@ -60,7 +60,7 @@ def lower_polling(word: Word, qubits: int, ancillas: int, poll: Callable[[], Non
     return circuit_of(qubits, gates)
 
 
-def fewest_ancillas(word: Word, qubits: int) -> int:
+def _fewest_ancillas(word: Word, qubits: int) -> int:
     if not any(letter.levels for letter in word):
         return 0
     width = qubits_for(word.dimension)

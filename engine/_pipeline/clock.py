@@ -1,6 +1,6 @@
 """The deadline that all the work on one input shares."""
 
-import time
+from time import monotonic
 
 
 class Stop(BaseException):
@@ -16,11 +16,11 @@ class Clock:
         self.limit = seconds
         self.ran_out = False
         """Whether the limit has cut any work short."""
-        self._start = time.monotonic()
+        self._start = monotonic()
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return monotonic() - self._start
 
     def is_past(self, share: float = 1.0, grace: float = 0.0) -> bool:
         """Ask only in order to stop something, since a yes is recorded in `ran_out`."""

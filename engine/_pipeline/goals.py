@@ -1,9 +1,10 @@
 """What a contest is after: the cheapest circuit, or the shortest word. A goal keeps only verified results."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 
 from thsynth._algebra.bound import bound_until
-from thsynth._algebra.lowering import estimate_gates, fewest_ancillas
+from thsynth._algebra.lowering import estimate_gates
 from thsynth._host.strategy import Cost, Problem
 from thsynth._pipeline.clock import Clock, Stop
 from thsynth._pipeline.refinery import Refinery, Stage
@@ -16,7 +17,7 @@ from thsynth._values.word import Word
 _BOUND_SHARE = 0.5
 # A word is given up once it is this many times too long. Clean-up seldom shortens one by as much.
 _CLEAN_UP_MARGIN = 3
-# Up to this length, a word is also lowered with the fewest ancillas, in case more save no Toffoli.
+# Up to this length, a word is also lowered with fewer ancillas, in case more save no Toffoli.
 _SHORT_WORD = 64
 
 
@@ -101,14 +102,16 @@ class CircuitGoal(Goal):
         return self.best is not None and not self.best.ancillas and self.best.toffolis <= self.lower_bound
 
     def _refined(self, result: Word | Circuit) -> Stage:
-        qubits, budgets = self.problem.matrix.qubits, {self.problem.ancillas}
-        if isinstance(result, Circuit) and result.qubits != qubits:
-            raise ValueError(f"its circuit has {result.qubits} data qubits, not {qubits}")
+        qubits, gate_set = self.problem.matrix.qubits, self.problem.gate_set
         if isinstance(result, Word):
             self.check_letters(len(result))
-            if len(result) <= _SHORT_WORD:
-                budgets.add(min(self.problem.ancillas, max(1, fewest_ancillas(result, qubits))))
-        stages = (self.refinery.circuit(result, qubits, self.problem.gate_set, n) for n in sorted(budgets))
+        elif result.qubits != qubits:
+            raise ValueError(f"its circuit has {result.qubits} data qubits, not {qubits}")
+        stages = [self.refinery.circuit(result, qubits, gate_set, self.problem.ancillas)]
+        is_short = isinstance(result, Word) and len(result) <= _SHORT_WORD
+        for fewer in range(1, stages[0].value.ancillas if is_short else 0):
+            with suppress(NoResultError):
+                stages.append(self.refinery.circuit(result, qubits, gate_set, fewer))
         return min(stages, key=lambda stage: Cost.of(stage.value))
 
     def _improves(self, stage: Stage) -> bool:

@@ -68,8 +68,8 @@ class Result:
     def __repr__(self) -> str:
         return f"<Result: {self}>"
 
-    def _repr_svg_(self) -> str:
-        return self.emit("svg")
+    def _repr_svg_(self) -> str | None:
+        return self.circuit._repr_svg_()
 
     def _standing(self) -> str:
         if self.minimal:

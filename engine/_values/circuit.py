@@ -15,6 +15,7 @@ from thsynth._values.integers import as_indices, as_size
 from thsynth._values.matrix import Matrix
 
 _WIRE_COUNTS = {"x": 1, "cx": 2, "ccx": 3, "h": 1, "k": 2}
+_MOST_GATES_DRAWN = 2000  # unasked, in a notebook
 
 
 @attrs.frozen(repr=False, cache_hash=True)
@@ -155,11 +156,11 @@ class Circuit:
             return f"<Circuit of {len(self):,} gates ({self.toffolis:,} ccx) on {self.qubits} + {self.ancillas} wires>"
         return f"Circuit({self.qubits}, {list(self.gates)}, ancillas={self.ancillas})"
 
-    def _repr_svg_(self) -> str:
+    def _repr_svg_(self) -> str | None:
         # Notebooks ask the value itself for its picture, so this one call reaches up to the backends.
         from thsynth import emit
 
-        return emit(self, "svg")
+        return emit(self, "svg") if len(self) <= _MOST_GATES_DRAWN else None
 
 
 def circuit_of(qubits: int, gates: Iterable[Gate]) -> Circuit:

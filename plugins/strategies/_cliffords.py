@@ -6,6 +6,7 @@ are not undone: they conjugate the later moves and the Clifford, which pays for 
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,25 +15,41 @@ from thsynth._algebra.controls import controlled_x
 from thsynth._values import integers
 from thsynth._values.circuit import circuit_of
 from thsynth.plugins.strategies._binary import bits_of, pack, parity, span
-from thsynth.plugins.strategies._paulis import Move, Pauli
+from thsynth.plugins.strategies._paulis import Move, Pauli, toffolis_of
 from thsynth.plugins.strategies._tableau import Tableau
 
 
-def circuit_for(clifford: Matrix, left: Sequence[Move] = (), right: Sequence[Move] = ()) -> Circuit:
-    """A circuit for the product of the moves `left`, then `clifford`, then the moves `right`.
+class Product(NamedTuple):
+    """The moves, in the order of the matrix product, times a Clifford."""
 
-    Moves of more than three Paulis use one clean ancilla.
-    """
-    qubits = clifford.qubits
-    images = _images(clifford)
-    moves = [*left, *(tuple(_conjugated(pauli, images) for pauli in move) for move in right)]
-    column = clifford.numerators()[:, 0]
-    rows = [pauli for move in moves for pauli in move] + images
-    tableau = Tableau(qubits, rows, pack(column > 0), pack(column < 0))
-    for move in moves:
-        _undo_move(tableau, len(move))
-    _undo_clifford(tableau)
-    return circuit_of(qubits, reversed(tableau.gates))
+    moves: tuple[Move, ...]
+    clifford: Matrix
+
+    @classmethod
+    def of(cls, left: Sequence[Move], clifford: Matrix, right: Sequence[Move] = ()) -> "Product":
+        images = _images(clifford) if right else []
+        return cls((*left, *(tuple(_conjugated(pauli, images) for pauli in move) for move in right)), clifford)
+
+    @property
+    def toffolis(self) -> int:
+        return sum(map(toffolis_of, self.moves))
+
+    @property
+    def ancillas(self) -> int:
+        """Moves of more than three Paulis share one clean ancilla."""
+        return int(any(len(move) > 3 for move in self.moves))
+
+    def times(self, other: "Product") -> "Product":
+        return Product(Product.of(self.moves, self.clifford, other.moves).moves, self.clifford @ other.clifford)
+
+    def circuit(self) -> Circuit:
+        column = self.clifford.numerators()[:, 0]
+        rows = [pauli for move in self.moves for pauli in move] + _images(self.clifford)
+        tableau = Tableau(self.clifford.qubits, rows, pack(column > 0), pack(column < 0))
+        for move in self.moves:
+            _undo_move(tableau, len(move))
+        _undo_clifford(tableau)
+        return circuit_of(self.clifford.qubits, reversed(tableau.gates))
 
 
 def _images(clifford: Matrix) -> list[Pauli]:

@@ -1,6 +1,5 @@
 """The spinors of an operator, and how Paulis act on them. docs/lower-bound.md defines both."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,8 @@ from numpy.typing import NDArray
 from thsynth._algebra.bound import pivots
 from thsynth._values.integers import Integers
 from thsynth.plugins.strategies._binary import clear_at, kernel, pack
+
+_SMALL = 2**14  # array entries, below which fewer calls beat less work
 
 
 class Spectrum(NamedTuple):
@@ -51,17 +52,23 @@ def generator_images(vectors: Integers) -> Integers:
     return images
 
 
-def combine(table: Integers, masks: Integers | Iterable[int]) -> Integers:
+def combine(table: Integers, masks: Integers) -> Integers:
     """For each mask, the XOR of the rows of `table` that it selects."""
-    selectors = np.asarray(masks)
-    total = np.zeros((len(selectors), *table.shape[1:]), dtype=table.dtype)
-    chunk = 6 if len(selectors) > 64 else 2
-    for start in range(0, len(table), chunk):
-        sums = np.zeros((1, *table.shape[1:]), dtype=table.dtype)
-        for row in table[start : start + chunk]:
-            sums = np.concatenate((sums, sums ^ row))
-        total ^= sums[selectors >> start & len(sums) - 1]
-    return total
+    rows = table.reshape(len(table), -1)
+    if len(masks) * rows.size <= _SMALL:
+        selected = (masks >> np.arange(len(rows))[:, None] & 1).astype(table.dtype)
+        total = np.bitwise_xor.reduce(selected[:, :, None] * rows[:, None, :])
+    else:
+        half = len(rows) // 2
+        total = _all_sums(rows[:half])[masks & (1 << half) - 1] ^ _all_sums(rows[half:])[masks >> half]
+    return np.reshape(total, (len(masks), *table.shape[1:]))
+
+
+def _all_sums(rows: Integers) -> Integers:
+    sums = np.zeros((2 ** len(rows), rows.shape[1]), dtype=rows.dtype)
+    for index, row in enumerate(rows):
+        np.bitwise_xor(sums[: 1 << index], row, out=sums[1 << index : 2 << index])
+    return sums
 
 
 def dependent(words: Integers) -> NDArray[np.bool_]:

@@ -3,6 +3,7 @@
 import csv
 import functools
 import re
+from itertools import product
 from typing import NamedTuple
 
 import attrs
@@ -29,7 +30,7 @@ def parse(text: str) -> Reading:
     middle = lines[max(0, (len(lines) - _SAMPLE + 1) // 2) :][:_SAMPLE]
     separator = max(_SEPARATORS, key=lambda each: _fit([_split(line, each) for _, line in middle]))
     rows = [Row(number, _split(line, separator)) for number, line in lines]
-    if images := _hex_table([text for row in rows for text in row.cells if text]):
+    if images := _s_box([[text for text in row.cells if text] for row in rows]):
         return grids.from_images(images)
     rows, notes = _without_margins([row for row in rows if any(row.cells)])
     reading = _from_cells(rows)
@@ -85,17 +86,26 @@ def _is_number(text: str) -> bool:
 
 def _fit(rows: list[list[str]]) -> tuple[int, int]:
     """How well a separator splits some lines: most numbers, then fewest other cells."""
-    verdicts = [_is_number(text) for cells in rows for text in cells[:64] if text]
+    texts = (text for cells in rows for text in cells[:64] if text)
+    verdicts = [_is_number(text) and not re.fullmatch(r"[-+\d.,]+(\s+[-+]?[\d.,]+)+", text) for text in texts]
     return sum(verdicts), sum(verdicts) - len(verdicts)
 
 
-def _hex_table(cells: list[str]) -> list[int] | None:
-    """An S-box as papers print it: C 5 6 B ..."""
-    if len(cells) <= limits.MAX_DIMENSION and all(re.fullmatch(r"[0-9a-fA-F]{1,3}", text) for text in cells):
-        images = [int(text, 16) for text in cells]
-        if len(images) >= 16 and grids.is_permutation(images):
-            return images
-    return None
+def _s_box(rows: list[list[str]]) -> list[int] | None:
+    """A permutation as papers print it: in bare hexadecimal, or as a row of inputs above a row of outputs."""
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 3:
+        for base, labels in product((10, 16), (0, 1)):
+            inputs, images = (_integers(row[labels:], base) for row in rows)
+            if inputs == list(range(len(rows[0]) - labels)) and images:
+                return images
+    cells = [text for row in rows for text in row]
+    images = _integers(cells, 16) if 16 <= len(cells) <= limits.MAX_DIMENSION else None
+    return images if images and grids.is_permutation(images) else None
+
+
+def _integers(cells: list[str], base: int) -> list[int] | None:
+    digits = "[0-9]{1,4}" if base == 10 else "[0-9a-fA-F]{1,3}"
+    return [int(text, base) for text in cells] if all(re.fullmatch(digits, text) for text in cells) else None
 
 
 def _without_margins(rows: list[Row]) -> tuple[list[Row], list[str]]:

@@ -83,7 +83,7 @@ def _bare(text: str) -> str:
     keyword = r",\s*+(?:dtype|input_dims|output_dims|shape)\s*=\s*(?:\([^()]*+\)|[\w.'\"]+)"
     text = re.sub(keyword + r"|,\s*+(?:np\.\w+|complex|float|int)(?=\s*\))", _blank, text)
     text = re.sub(r"\A[^=,;]{0,200}=", _blank, text)
-    text = re.sub(r"\A\s*+[A-Za-z][^\n\[\]{}()]{0,200}(?=\n\s*[\[{])", _blank, text)  # a title line
+    text = re.sub(r"\A\s*+[A-Za-z][^\n\[\]{}()]{0,200}(?=\n\s*(?:[\w.]+\()?[\[{])", _blank, text)  # a title line
     return text.replace("//MatrixForm", "").rstrip().rstrip(";")
 
 

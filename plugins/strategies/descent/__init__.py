@@ -13,7 +13,7 @@ class Descent(Strategy):
 
     name = "descent"
     priority = 10
-    options = MappingProxyType({"beam": 24, "effort": 1.0})
+    options = MappingProxyType({"beam": 16, "effort": 1.0})
 
     def decline(self, problem: Problem) -> str | None:
         return "it gives circuits, not words" if problem.wants_word else None

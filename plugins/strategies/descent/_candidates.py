@@ -5,20 +5,21 @@ tested in one array operation. A collision only costs a wasted candidate: each i
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from thsynth._values.integers import Integers
 from thsynth.plugins.strategies._binary import echelon, kernel, span
-from thsynth.plugins.strategies._paulis import is_symmetric, swap_halves, symmetric_codes
+from thsynth.plugins.strategies._paulis import is_symmetric, symmetric_codes
 from thsynth.plugins.strategies._spinors import Spectrum, annihilator, combine, dependent, generator_images
 
 Span = tuple[int, ...]
 """The Paulis of a move, as codes in reduced form. Up to Cliffords, a move of three is its span."""
 
 _HASHED_SPINORS = 48  # fewer than the 64 bits of a hash, so that ranks survive it
+_PAIRS_PER_BATCH = 2**13
 _POOL = 400
 _LIST_ALL_UP_TO = 7  # qubits
 STAGES = 3
@@ -36,54 +37,73 @@ def full_steps(spectrum: Spectrum, stage: int, rng: np.random.Generator) -> Iter
     deepest = spectrum.depths.count(spectrum.depths[0])
     singles = [spinors[index : index + 1] for index in range(len(spinors))]
     groups = [[spinors[:deepest]], singles[:deepest] if deepest > 1 else [], singles[deepest:]][stage]
-    spaces = dict.fromkeys(echelon(annihilator(group)) for group in groups)
-    tester = functools.cache(lambda: _containment_tester(spinors, rng))
+    form = None
     seen: set[Span] = set()
+    for first, second in _pairs_in(dict.fromkeys(echelon(annihilator(group)) for group in groups)):
+        form = _containment_form(spinors, rng) if form is None else form
+        for move in _complete_pairs(first, second, form):
+            if move not in seen:
+                seen.add(move)
+                yield move
+
+
+def _pairs_in(spaces: Iterable[Span]) -> Iterator[Integers]:
+    """Two rows of codes, with a column for each plane in any of the spaces, a batch at a time."""
+    batch: list[Integers] = []
     for space in spaces:
         if len(space) >= 2:
-            for move in _complete_pairs(space, *tester()):
-                if move not in seen:
-                    seen.add(move)
-                    yield move
+            batch.append(np.array(span(space))[_planes(len(space))])
+        if sum(pairs.size for pairs in batch) > _PAIRS_PER_BATCH:
+            yield np.hstack(batch)
+            batch = []
+    if batch:
+        yield np.hstack(batch)
 
 
-def _containment_tester(spinors: NDArray[np.bool_], rng: np.random.Generator) -> tuple[Integers, Integers]:
-    """64 random vectors r, and γ(P)ᵀw for 64 random w that are orthogonal to W. Bit t holds the t-th."""
+def _containment_form(spinors: NDArray[np.bool_], rng: np.random.Generator) -> Integers:
+    """The trilinear form w·γ(R)γ(Q)γ(P)r, which is 0 if that product maps into W.
+
+    Each bit of an entry has its own random r, and its own random w that is orthogonal to W.
+    """
     size = spinors.shape[1]
     probes, checks = rng.integers(2**62, size=(2, size), dtype=np.uint64)
     used = np.zeros(size, dtype=bool)
     for spinor in spinors[::-1]:  # Each has an index that no later one has.
         checks[(spinor & ~used).argmax()] ^= np.bitwise_xor.reduce(checks[spinor])
         used |= spinor
-    return probes, np.roll(generator_images(checks), size.bit_length() - 1, axis=0)
+    transposed = np.roll(generator_images(checks), size.bit_length() - 1, axis=0)  # γ(X) is γ(Z) transposed
+    return np.array(
+        [
+            np.bitwise_xor.reduce(twice[:, None] & transposed, axis=-1)
+            for twice in generator_images(generator_images(probes))
+        ]
+    )
 
 
-def _complete_pairs(space: Span, probes: Integers, checks: Integers) -> Iterator[Span]:
-    """For P, Q in the space, "γ(R)γ(Q)γ(P) maps into W and R commutes with both" is linear in R."""
-    qubits = len(checks) // 2
-    twice = combine(generator_images(combine(generator_images(probes), space)), space)
-    form = np.bitwise_xor.reduce(twice[:, :, None, :] & checks, axis=-1)
-    members = np.array(span(space))
-    first, second = _planes(len(space))
-    by_first = combine(form, np.arange(len(members)))
-    conditions = combine(by_first.transpose(1, 0, 2), np.arange(len(members)))[second, first]
-    swapped = np.array([swap_halves(code, qubits) for code in members.tolist()])
-    anticommutes = (swapped[:, None] >> np.arange(2 * qubits) & 1).astype(np.uint64)
-    conditions |= anticommutes[first] << 62 | anticommutes[second] << 63
-    # P and Q always solve it, so a third Pauli needs a kernel of three dimensions.
+def _complete_pairs(first: Integers, second: Integers, form: Integers) -> Iterator[Span]:
+    """Given P and Q, both the form and commuting with them are linear conditions on R."""
+    qubits = len(form) // 2
+    bits = np.arange(2 * qubits)
+    codes, places = np.unique(first, return_inverse=True)
+    by_first = combine(form, codes)
+    conditions = np.zeros((len(first), 2 * qubits), dtype=np.uint64)
+    for bit in bits:
+        conditions ^= by_first[places, bit] * (second >> bit & 1).astype(np.uint64)[:, None]
+    for shift, pauli in ((62, first), (63, second)):
+        conditions |= (pauli[:, None] >> np.roll(bits, qubits) & 1).astype(np.uint64) << shift
+    # P and Q always solve them, so a third Pauli needs a kernel of three dimensions.
     for index in np.flatnonzero(dependent(conditions).sum(axis=1) > 2):
-        plane = int(members[first[index]]), int(members[second[index]])
+        plane = int(first[index]), int(second[index])
         for third in span(_modulo(kernel(conditions[index].tolist()), plane))[1:]:
             if is_symmetric(third, qubits):
                 yield echelon((*plane, third))
 
 
 @functools.cache
-def _planes(dimension: int) -> tuple[Integers, Integers]:
-    """One basis for each two-dimensional subspace."""
-    first, second = np.triu_indices(2**dimension, 1)
-    keep = (first > 0) & (second < first ^ second)
-    return first[keep], second[keep]
+def _planes(dimension: int) -> Integers:
+    """A column with a basis for each two-dimensional subspace."""
+    pairs = np.array(np.triu_indices(2**dimension, 1))
+    return np.asarray(pairs[:, (pairs[0] > 0) & (pairs[1] < pairs[0] ^ pairs[1])])
 
 
 def _modulo(vectors: list[int], plane: tuple[int, int]) -> Span:
@@ -110,21 +130,26 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
 
     pool = _single_paulis(spinors, qubits)
     pool = pool[best_first(hashed(pool))[:_POOL]] if len(pool) else pool
-    swapped = np.array([swap_halves(code, qubits) for code in pool.tolist()], dtype=np.int64)
-    commuting = np.bitwise_count(pool[:, None] & swapped) % 2 == 0
+    swapped = pool >> qubits | (pool & 2**qubits - 1) << qubits
+
+    def commuting(codes: Integers) -> Integers:
+        return np.asarray(np.bitwise_count(codes[:, None] & swapped) & 1 == 0)
+
     spans: list[Span] = [(code,) for code in pool[:keep].tolist()]
-    allowed, words = commuting[:keep], hashed(pool[:keep])
+    allowed, words = commuting(pool[:keep]), hashed(pool[:keep])
     while spans and len(spans[0]) < qubits:
         members = np.array([span(each) for each in spans])
-        old, new = np.nonzero(allowed & (pool[:, None, None] != members).all(axis=2).T)
+        old, new = np.nonzero(allowed)
+        added = members[old] ^ pool[new, None]
         # A span is reached in many ways. A sum over its members tells them apart.
-        labels = _scrambled(members).sum(axis=1)[old] + _scrambled(members[old] ^ pool[new, None]).sum(axis=1)
+        labels = _scrambled(members).sum(axis=1)[old] + _scrambled(added).sum(axis=1)
         distinct = np.unique(labels, return_index=True)[1]
+        distinct = distinct[added[distinct].all(axis=1)]  # and a Pauli in the span adds nothing
         old, new = old[distinct], new[distinct]
         grown = words[old] ^ hashed(pool)[new]
         picks = best_first(grown)[:keep]
         spans = [echelon((*spans[i], code)) for i, code in zip(old[picks], pool[new[picks]].tolist(), strict=True)]
-        allowed, words = allowed[old[picks]] & commuting[new[picks]], grown[picks]
+        allowed, words = allowed[old[picks]] & commuting(pool[new[picks]]), grown[picks]
         if spans and len(spans[0]) >= 3:
             yield spans
 

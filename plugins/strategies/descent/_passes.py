@@ -1,64 +1,134 @@
-"""Descent from start to finish: a greedy pass, wider beams, and the hand-over of what stays stuck."""
+"""Descent from start to finish.
 
+A greedy pass comes first. While the bound is not met and budget remains, fresh beams alternate with
+second attempts at stretches of the best product, which start from its inside and so see other moves.
+"""
+
+import math
+import random
 from collections.abc import Iterator
 
 from thsynth import Circuit, Context, Matrix, NoResultError, Problem
-from thsynth.plugins.strategies._cliffords import circuit_for
-from thsynth.plugins.strategies.descent._search import Search, descend_three_qubits
-from thsynth.plugins.strategies.descent._states import State
+from thsynth._values.integers import lowest_terms
+from thsynth.plugins.strategies._cliffords import Product
+from thsynth.plugins.strategies._paulis import Move
+from thsynth.plugins.strategies.descent._search import Search, Style, descend_three_qubits
+from thsynth.plugins.strategies.descent._states import State, apply_moves
 
-_BUDGET = 2**31  # some seconds of work
+_WORK_UNIT = 200_000_000
+_MOST_WORK = 12_000_000_000
+_WINDOWS = range(3, 13)  # moves
 
 
 def descend(problem: Problem, context: Context) -> Iterator[Circuit]:
     matrix = problem.matrix
-    if matrix.qubits <= 3:
-        moves, clifford = descend_three_qubits(matrix, context) if matrix.qubits == 3 else ([], matrix)
-        yield circuit_for(clifford, moves)
-        return
-    start, search = State.start(matrix), Search(matrix, context, problem.seed)
-    budget = int(_BUDGET * problem.options["effort"])
-    closest, handed_over = start, set[Matrix]()
-    for width in _widths(problem.options["beam"]):
-        state = start
-        while True:
-            state = search.beam(state, width, _ceiling(context, ties=width == 1), budget)
-            closest = min(closest, state, key=lambda each: each.nu)
-            if not state.nu:
-                yield circuit_for(state.remainder, *state.moves())
+    if matrix.qubits > 3:
+        yield from _Descent(problem, context).circuits()
+    else:
+        yield (descend_three_qubits(matrix, context) if matrix.qubits == 3 else Product((), matrix)).circuit()
+
+
+class _Descent:
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self._problem, self._context = problem, context
+        self._search = Search(problem.matrix.qubits, context, problem.seed)
+        self._rng = random.Random(problem.seed)
+        self._start = self._closest = State.start(problem.matrix)
+        self._identity = Matrix.identity(problem.matrix.dimension)
+        self._handed_over: set[tuple[int, tuple[int, ...]]] = set()
+        self._best: Product | None = None
+
+    def circuits(self) -> Iterator[Circuit]:
+        widest = max(1, self._problem.options["beam"])
+        yield from self._attempt(Style(), ties=True)
+        self._search.budget = self._budget()
+        style = Style(width=min(6, widest))
+        while not self._search.is_spent():
+            before = self._search.budget
+            yield from self._attempt(style, ties=False)
+            self._search.budget -= _WORK_UNIT // 100
+            yield from self._polish(until=2 * self._search.budget - before)
+            style = self._random_style(self._rng.randint(min(3, widest), widest))
+        if self._context.to_beat is None:
+            raise NoResultError(
+                f"it got stuck after {self._closest.toffolis} Toffolis, with ν down from {self._start.nu} to "
+                f"{self._closest.nu}, and no other strategy could finish within the ancillas and limits"
+            )
+
+    def _budget(self) -> float:
+        """It grows with the bound and with the gap above it, so that an easy input is answered at once."""
+        bound, cost = self._start.least_total, self._context.to_beat
+        gap = min(4 * bound, cost.toffolis - bound) if cost else 4 * bound
+        return float(min(_MOST_WORK, _WORK_UNIT * bound * max(bound, gap)) * self._problem.options["effort"])
+
+    def _random_style(self, width: int) -> Style:
+        choose = self._rng.choice
+        breadth = choose((1, 1, 4)) if width >= 4 else 1
+        return Style(max(width // breadth, min(width, 2)), True, choose((0, 0.3, 2)), choose((0, 0.25, 0.5)), breadth)
+
+    def _attempt(self, style: Style, ties: bool) -> Iterator[Circuit]:
+        """One descent from the top. Wherever it sticks, other strategies may try the remainder."""
+        cost = self._context.to_beat
+        ceiling = math.inf if cost is None else cost.toffolis - (not ties and not cost.ancillas)
+        stops = self._stops(self._start, style, ceiling)
+        self._closest = min(self._closest, *stops, key=lambda state: state.nu)
+        if not stops[-1].nu:
+            yield from self._offer(_product(stops[-1]))
+        for state in stops[:-2] if not stops[-1].nu else stops:
+            yield from self._hand_over(state)
+
+    def _stops(self, state: State, style: Style, ceiling: float) -> list[State]:
+        """The states at which the beam ends, with a move of more Paulis from each to get it going again."""
+        stops = [self._search.beam(state, style, ceiling)]
+        while stops[-1].nu and self._problem.ancillas and stops[-1].toffolis + 3 <= ceiling:
+            wider = None if self._context.running_late() else self._search.wide_step(stops[-1])
+            if wider is None or wider.least_total > ceiling:
                 break
-            if state.remainder not in handed_over:
-                handed_over.add(state.remainder)
-                if circuit := _hand_over(state, context):
-                    yield circuit
-            wider = search.wide_step(state) if problem.ancillas and not context.running_late() else None
-            if wider is None or (context.to_beat and wider.least_total > context.to_beat.toffolis):
-                break
-            state = wider
-        if search.work > budget or context.running_late():
-            break
-    if context.to_beat is None:
-        raise NoResultError(
-            f"it got stuck after {closest.toffolis} Toffolis, with ν down from {start.nu} to {closest.nu}, "
-            "and no other strategy could finish within the ancillas and limits"
-        )
+            stops.append(self._search.beam(wider, style, ceiling))
+        return stops
+
+    def _offer(self, product: Product) -> Iterator[Circuit]:
+        """An equally good product also takes over, so that polishing drifts."""
+        old = (self._best.toffolis, self._best.ancillas) if self._best else (math.inf, 0)
+        if (new := (product.toffolis, product.ancillas)) <= old:
+            self._best = product
+        if new < old:
+            yield product.circuit()
+
+    def _hand_over(self, state: State) -> Iterator[Circuit]:
+        cost, kind = self._context.to_beat, (state.toffolis, state.depths)
+        if kind in self._handed_over or (cost and not 0 < state.toffolis < state.least_total < cost.toffolis):
+            return
+        self._handed_over.add(kind)
+        self._search.budget -= _WORK_UNIT
+        if (middle := self._context.solve(state.remainder)) is not None:
+            before, after = (Product.of(moves, self._identity).circuit() for moves in state.moves())
+            yield before @ middle @ after
+
+    def _polish(self, until: float) -> Iterator[Circuit]:
+        while self._best and len(self._best.moves) > _WINDOWS[0] and self._search.budget > until:
+            if self._search.is_spent():
+                return
+            moves, clifford = self._best
+            length = min(self._rng.choice(_WINDOWS), len(moves) - 1)
+            first = self._rng.randint(0, len(moves) - length)
+            window = Product(moves[first : first + length], self._identity)
+            start = State.start(self._matrix_of(window.moves))
+            self._search.budget -= length * (100_000 + 50 * self._identity.dimension**2)
+            if start.least_total < window.toffolis:
+                end = self._stops(start, self._random_style(self._rng.randint(1, 3)), window.toffolis)[-1]
+                if not end.nu:
+                    head, tail = Product(moves[:first], self._identity), Product(moves[first + length :], clifford)
+                    yield from self._offer(head.times(_product(end)).times(tail))
+
+    def _matrix_of(self, moves: tuple[Move, ...]) -> Matrix:
+        numerators, exponent = self._identity.numerators(), 0
+        for move in reversed(moves):
+            (numerators,), exponent = apply_moves(numerators, exponent, [move])
+            numerators, exponent = lowest_terms(numerators, exponent)
+        return Matrix._unchecked(numerators, exponent)
 
 
-def _widths(widest: int) -> list[int]:
-    return sorted({1, *(width for width in (6, 24, 96) if width < widest), max(1, widest)})
-
-
-def _ceiling(context: Context, ties: bool) -> int | None:
-    """The most Toffolis with which a circuit without ancillas could still win."""
-    cost = context.to_beat
-    return None if cost is None else cost.toffolis - (not ties and not cost.ancillas)
-
-
-def _hand_over(state: State, context: Context) -> Circuit | None:
-    """The moves so far, around another strategy's circuit for the remainder."""
-    middle = context.solve(state.remainder)
-    if middle is None:
-        return None
-    identity = Matrix.identity(state.remainder.dimension)
+def _product(state: State) -> Product:
     left, right = state.moves()
-    return circuit_for(identity, left) @ middle @ circuit_for(identity, right)
+    return Product.of(left, state.remainder, right)

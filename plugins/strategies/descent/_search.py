@@ -1,13 +1,17 @@
 """The beam search that lowers ν, one move at a time."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, product
+from typing import NamedTuple
 
 import numpy as np
 
 from thsynth import Context, Matrix
 from thsynth._algebra.bound import pivots
 from thsynth._values.integers import lowest_terms
+from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move, Pauli
 from thsynth.plugins.strategies._spinors import annihilator
 from thsynth.plugins.strategies.descent._candidates import STAGES, Span, full_steps, partial_steps
@@ -17,8 +21,22 @@ _PATIENCE = 3  # levels without progress
 _GROWN = 60  # spans kept while a partial step grows
 
 
-def descend_three_qubits(matrix: Matrix, context: Context) -> tuple[list[Move], Matrix]:
-    """The fewest moves, and the Clifford after them.
+class Style(NamedTuple):
+    """How a beam chooses. No one style is best, so the later passes vary it."""
+
+    width: int = 1
+    thorough: bool = False
+    """Whether to try partial steps even where a full one exists."""
+    depth_weight: float = 0.0
+    """How much the squared depths count beside ν. They always break ties."""
+    repeat_penalty: float = 0.0
+    """In Toffolis, for each state ahead in the beam that has the same depths and so may be the same."""
+    breadth: int = 1
+    """How many times the usual number of partial steps are scored."""
+
+
+def descend_three_qubits(matrix: Matrix, context: Context) -> Product:
+    """A product with the fewest moves.
 
     On 3 qubits, exactly three Paulis kill a deepest spinor, and their move lowers ν by 1.
     """
@@ -30,67 +48,86 @@ def descend_three_qubits(matrix: Matrix, context: Context) -> tuple[list[Move], 
         moves.append(_as_move(annihilator(deepest.spinors), 3))
         (numerators,), exponent = apply_moves(numerators, exponent, moves[-1:])
         numerators, exponent = lowest_terms(numerators, exponent)
-    return moves, Matrix._unchecked(numerators, exponent)
+    return Product.of(moves, Matrix._unchecked(numerators, exponent))
 
 
 class Search:
-    """`work` counts matrix entries touched, so that a budget ends a search at the same point on any machine."""
+    """Counts its work in steps of about a nanosecond, so that a budget ends it at the same point on any machine."""
 
-    def __init__(self, matrix: Matrix, context: Context, seed: int) -> None:
-        self.work = 0
+    def __init__(self, qubits: int, context: Context, seed: int) -> None:
+        self.budget = math.inf
+        """The work that is left."""
         self._context = context
-        self._qubits = matrix.qubits
-        self._size = matrix.dimension
+        self._qubits = qubits
+        self._size = 2**qubits
         self._rng = np.random.default_rng(seed)
         self._scored = min(_GROWN, max(4, 2**19 // self._size**2))
 
-    def beam(self, start: State, width: int, ceiling: int | None, budget: int) -> State:
-        """The state with the least ν that was reached within `ceiling` Toffolis.
+    def is_spent(self) -> bool:
+        return self.budget <= 0 or self._context.running_late()
 
-        Once `work` passes the budget, the beam narrows to one state.
-        """
+    def beam(self, start: State, style: Style, ceiling: float) -> State:
+        """The state with the least ν that was reached on the way to at most `ceiling` Toffolis."""
         best, states, stalled = start, [start], 0
         seen = {start.made}
         while best.nu and states and stalled < _PATIENCE and not self._context.running_late():
-            self._context.progress(f"{best.toffolis:,} Toffolis, at least {best.least_total:,} in all")
-            if self.work > budget:
-                width, states = 1, states[:1]
-            children = [child for state in states for child in self._children(state, thorough=width > 1)]
-            fresh = {c.made: c for c in children if c.made not in seen and _fits(c, ceiling)}
-            states = _varied(fresh.values(), width)
+            self._context.progress(f"{best.toffolis:,} Toffolis placed, ν = {best.nu:,} left")
+            children = [child for state in states for child in self._children(state, style, ceiling)]
+            fresh = {c.made: c for c in children if c.made not in seen and c.least_total <= ceiling}
+            states = self._select(fresh.values(), style)[: style.width if self.budget > 0 else 1]
             seen.update(state.made for state in states)
-            stalled += 1
-            if states and states[0].nu < best.nu:
-                best, stalled = states[0], 0
+            closest = min([best, *states], key=lambda state: state.nu)
+            best, stalled = closest, stalled + 1 if closest is best else 0
         return best
 
     def wide_step(self, state: State) -> State | None:
         """The move of more than three Paulis that lowers ν most for its Toffolis, if any lowers it."""
         children: list[State] = []
         for side in SIDES:
-            for spans in islice(partial_steps(state.spectrum(side), _GROWN, self._rng), 1, None):
+            for spans in islice(self._partial_steps(state, side), 1, None):
                 moves = islice((move for each in spans for move in self._signed(each)), 4 * self._scored)
                 children += self._score(state, side, list(moves))
         gains = [child for child in children if child.nu < state.nu]
         return min(gains, key=lambda c: ((c.nu - state.nu) / (c.toffolis - state.toffolis), c.rank), default=None)
 
-    def _children(self, state: State, thorough: bool) -> list[State]:
+    def _select(self, states: Iterable[State], style: Style) -> list[State]:
+        ahead = Counter[tuple[int, ...]]()
+
+        def merit(state: State) -> float:
+            ahead[state.depths] += 1
+            nu, squares = state.rank
+            return (
+                nu and nu + style.depth_weight * squares + style.repeat_penalty * ahead[state.depths] * self._size / 8
+            )
+
+        return sorted(sorted(states, key=lambda state: state.rank), key=merit)
+
+    def _children(self, state: State, style: Style, ceiling: float) -> list[State]:
+        full = self._size // 8
+        # With no Toffoli to spare, only a full step can do.
+        thorough = style.thorough and state.nu < (ceiling - state.toffolis) * full
         children: list[State] = []
-        for stage, side in product(range(STAGES), SIDES):
+        for stage, side in product(range(1 if thorough else STAGES), SIDES):
             self._context.poll()
+            self.budget -= 400_000 + (stage and 6**self._qubits * len(state.depths))
             spans = islice(full_steps(state.spectrum(side), stage, self._rng), self._scored)
             children += self._score(state, side, [_as_move(each, self._qubits) for each in spans])
-            if any(state.nu - child.nu == self._size // 8 for child in children) and (side or not thorough):
+            is_enough = not thorough and (side == SIDES[-1] or style.width == 1)
+            if is_enough and any(state.nu - child.nu == full for child in children):
                 return children
-        for side in SIDES:
-            self._context.poll()
-            self.work += 2**20
-            best = next(partial_steps(state.spectrum(side), _GROWN, self._rng), [])[: self._scored]
+        for side in SIDES if state.nu < (ceiling - state.toffolis) * full else ():
+            best = next(self._partial_steps(state, side, style.breadth), [])[: self._scored * style.breadth]
             children += self._score(state, side, [_as_move(each, self._qubits) for each in best])
         return children
 
+    def _partial_steps(self, state: State, side: int, breadth: int = 1) -> Iterator[list[Span]]:
+        for spans in partial_steps(state.spectrum(side), _GROWN * breadth, self._rng):
+            self._context.poll()
+            self.budget -= breadth * self._qubits * (500_000 + 800 * min(len(state.depths), 48) ** 2)
+            yield spans
+
     def _score(self, state: State, side: int, moves: Sequence[Move]) -> Iterator[State]:
-        self.work += 2**17 + len(moves) * self._size**2 * (4 + len(state.depths))
+        self.budget -= len(moves) * (25_000 + self._size**2 * (24 + 2 * len(state.depths)))
         for batch in state.after(side, moves):
             self._context.poll()
             yield from batch
@@ -104,11 +141,3 @@ class Search:
 
 def _as_move(codes: Iterable[int], qubits: int) -> Move:
     return tuple(Pauli.from_code(code, qubits) for code in codes)
-
-
-def _fits(state: State, ceiling: int | None) -> bool:
-    return ceiling is None or state.least_total <= ceiling
-
-
-def _varied(states: Iterable[State], width: int) -> list[State]:
-    return sorted(states, key=lambda state: state.rank)[:width]

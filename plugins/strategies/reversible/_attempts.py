@@ -7,7 +7,7 @@ from thsynth import Circuit, Context, Cost, Gate, NoResultError, Problem
 from thsynth._algebra.bound import pivots
 from thsynth._values.circuit import circuit_of
 from thsynth.plugins.strategies._binary import bits_of
-from thsynth.plugins.strategies._cliffords import circuit_for
+from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies.reversible._builder import Builder
 from thsynth.plugins.strategies.reversible._even import make_even
 from thsynth.plugins.strategies.reversible._frames import Framed, frames
@@ -17,13 +17,13 @@ from thsynth.plugins.strategies.reversible._polynomials import Substitution, fro
 
 _MOST_VARIATIONS = 48
 _VARIATION_WORK = 2**11  # divided by the dimension
-_LONG_WALK, _SHORT_WALK = 40_000, 100
+_LONG_WALK, _SHORT_WALK = 10_000, 100
 
 
 def attempts(problem: Problem, context: Context) -> Iterator[Circuit]:
     matrix = problem.matrix
     if next(pivots(matrix.numerators()[None], matrix.sqrt2_exponent), None) is None:
-        yield circuit_for(matrix)
+        yield Product((), matrix).circuit()
         return
     framings = frames(matrix, problem.seed, context.poll)
     if not framings:

@@ -17,6 +17,8 @@ from thsynth.plugins.strategies.reversible._cubic import products
 
 Monomials = set[int]
 
+_INNER_WALK = 50
+
 
 @attrs.frozen
 class PhaseWriter:
@@ -53,7 +55,8 @@ class PhaseWriter:
         ancilla = 1 << clean[0]
         lowered = {each ^ pair ^ ancilla if each & pair == pair else each for each in monomials}
         self.builder.flip(*bits_of(pair), clean[0])
-        self._write(lowered, clean[1:], shared)
+        # There may be hundreds of these inner parts, so they get only a short walk.
+        attrs.evolve(self, walk_steps=min(self.walk_steps, _INNER_WALK))._write(lowered, clean[1:], shared)
         self.builder.flip(*bits_of(pair), clean[0])
 
     def _best_pair(self, monomials: Monomials, within: int) -> int | None:
