@@ -1,0 +1,185 @@
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import thsynth
+from support import COMMAND, DATA, fake_package, installed, run, strategy, write_lines
+from thsynth import InputError, batch
+from thsynth._batch import processes
+
+SWAP, CYCLE = '{"permutation": [1, 0]}', '{"permutation": [1, 2, 3, 0]}'
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def write(**files):
+    for name, text in files.items():
+        path = Path(name.replace("__", "/").replace("_", "."))
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text)
+
+
+def lines(folder="out"):
+    return [json.loads(line) for line in Path(folder, "results.jsonl").read_text().splitlines()]
+
+
+def visible(folder="out"):
+    return sorted(path.name for path in Path(folder).iterdir() if path.name != ".thsynth.lock")
+
+
+def test_files_folders_and_lines_each_get_a_line_and_failures_stay_alone():
+    write(in__a_json=SWAP, in__a_txt=CYCLE, in__bad_txt="[[1, 1], [1, 1]]", A_json=CYCLE)
+    write(
+        many_jsonl='\ufeff{"name": "../up", "permutation": [1, 0]}\r\n\r\nnonsense\n'
+        + 2 * f'{{"name": "b", {CYCLE[1:]}\n'
+    )
+    done = run("batch", "in", "A.json", "./A.json", "many.jsonl", "missing.json", "--out", "out")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "9 inputs: 6 verified (6 minimal), 3 failed" in done.stderr
+    outputs = {line["input"]: line.get("output") or line["message"] for line in lines()}
+    assert "not orthogonal" in outputs.pop("in/bad.txt")
+    assert "No such file" in outputs.pop("missing.json")
+    assert "nonsense" in outputs.pop("many.jsonl:3")
+    assert outputs == {
+        "in/a.json": "a.qasm",
+        "in/a.txt": "a~2.qasm",
+        "A.json": "A~3.qasm",
+        "many.jsonl#../up": "_._up.qasm",
+        "many.jsonl#b": "b.qasm",
+        "many.jsonl#b~2": "b~2.qasm",
+    }
+    thsynth.verify(thsynth.read("in/a.txt"), thsynth.read("out/a~2.qasm"))
+
+
+def test_only_changed_work_is_done_again():
+    write(in__a_json=SWAP, in__b_json=SWAP, in__c_json=SWAP, in__d_json=SWAP)
+    before = {record["output"]: record for record in batch("in", "out")}
+    write(in__a_json=CYCLE, out__c_qasm="edited")
+    Path("out/b.qasm").unlink()
+    after = {record["output"]: record for record in batch(Path("in").absolute(), "out")}
+    assert [name for name in before if before[name] == after[name]] == ["d.qasm"]
+    assert (after["a.qasm"]["qubits"], len(lines())) == (2, 4)
+    assert Path("out/c.qasm").read_text() == Path("out/d.qasm").read_text()
+
+    assert {record["strategy"] for record in batch("in", "out", strategy="local", format="json")} == {"local"}
+    assert visible() == ["a.json", "b.json", "c.json", "d.json", "results.jsonl"]
+
+
+def test_a_new_plugin_version_redoes_the_work(tmp_path, monkeypatch):
+    source = (
+        "import thsynth\nclass R(thsynth.Reader):\n    name = 'r'\nthsynth_readers = thsynth.hookimpl(lambda: [R()])"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path / "site"))
+    write(a_json=SWAP)
+    for version, resumed in [("1", 0), ("1", 1), ("2", 0)]:
+        fake_package(tmp_path / "site", "versioned", source, version)
+        assert f"{resumed} from an earlier run" in run("batch", "a.json", "--out", "out").stderr
+
+
+def test_an_input_is_never_overwritten_and_an_output_never_becomes_an_input():
+    write(here__a_json=CYCLE)
+    for _ in range(2):
+        assert [record["output"] for record in batch("here", "here", format="json")] == ["a~2.json"]
+    assert Path("here/a.json").read_text() == CYCLE
+    circuit = Path("here/a~2.json").read_text()
+    assert len(list(batch(["here/a.json", "here/a~2.json"], "here", format="json", strategy="local"))) == 2
+    assert Path("here/a~2.json").read_text() == circuit
+
+
+@pytest.mark.parametrize("text", [SWAP, SWAP + "\n"])
+def test_a_foreign_results_file_is_left_alone(text):
+    write(a_json=SWAP, out__results_jsonl=text)
+    with pytest.raises(InputError, match="left alone"):
+        list(batch("a.json", "out"))
+    assert Path("out/results.jsonl").read_text() == text
+
+
+def test_a_torn_line_is_dropped_and_other_inputs_lines_are_kept():
+    write(a_json=SWAP, b_json=SWAP)
+    list(batch(["a.json", "b.json"], "out", jobs=1))
+    results = Path("out/results.jsonl")
+    results.write_text(results.read_text()[:-40])
+    list(batch("b.json", "out"))
+    assert [line["output"] for line in lines()] == ["a.qasm", "b.qasm"]
+
+
+def test_two_batches_cannot_share_a_folder():
+    write(a_json=SWAP)
+    running = batch("a.json", "out")
+    next(running)
+    assert "another batch" in run("batch", "a.json", "--out", "out").stderr
+    running.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the plugin here reaches its workers by fork")
+def test_a_plugin_that_hangs_or_kills_its_worker_costs_one_line(monkeypatch):
+    def misbehave(problem, context):
+        if problem.matrix.dimension == 2:
+            os.kill(os.getpid(), signal.SIGKILL)
+        if problem.matrix.dimension == 4:
+            signal.pause()
+        return []
+
+    monkeypatch.setattr(processes, "_GRACE_SECONDS", 0)
+    write(in__dies_json=SWAP, in__hangs_json=CYCLE, in__works_txt="0 1 2 3 4 5 7 6")
+    with installed(strategies=[strategy("unruly", misbehave)]):
+        records = sorted(batch("in", "out", time_limit=2), key=lambda record: record["input"])
+    assert "died with status -9" in records[0]["message"]
+    assert "past the time limit" in records[1]["message"]
+    assert records[2]["status"] == "ok"
+
+
+def test_a_plugin_registered_in_code_reaches_spawned_workers(tmp_path, monkeypatch):
+    source = """
+import thsynth
+class Late(thsynth.Strategy):
+    name = "late"
+    def run(self, problem, context):
+        yield context.solve(problem.matrix)
+thsynth_strategies = thsynth.hookimpl(lambda: [Late()])
+"""
+    script = """
+import thsynth, late, thsynth._batch.processes as processes
+processes.START_METHOD = "spawn"
+thsynth.register(late)
+print(next(thsynth.batch("a.json", "out", strategy="late"))["strategy"])
+"""
+    write(a_json=SWAP, late_py=source)
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "late\n"
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_batch_goes_on_where_it_stopped(stop):
+    names = write_lines(Path("many.jsonl"), 240)
+    results, kept = Path("out/results.jsonl"), []
+    for goal in (1, 60, 130):
+        command = [*COMMAND, "batch", "many.jsonl", "--out", "out"]
+        with subprocess.Popen(command, start_new_session=True, stderr=subprocess.PIPE) as process:
+            while process.poll() is None and (not results.exists() or results.read_text().count("\n") < goal):
+                time.sleep(0.002)
+            os.killpg(process.pid, stop)
+            assert b"Traceback" not in process.stderr.read()
+        kept += [line for line in lines() if Path("out", line["output"]).exists()]
+    assert run("batch", "many.jsonl", "--out", "out").returncode == 0
+    assert sorted(line["output"] for line in lines()) == sorted(f"{name}.qasm" for name in names)
+    assert visible() == sorted(["results.jsonl", *(f"{name}.qasm" for name in names)])
+    assert all(line in lines() for line in kept[::10])
+
+
+def test_a_folder_of_format_version_1_opens_whole():
+    shutil.copytree(DATA / "stored" / "batch-1", "out")
+    stored = lines()
+    write(new_json=SWAP)
+    list(batch("new.json", "out"))
+    assert lines()[:-1] == stored
+    assert thsynth.read("out/toffoli.qasm").operator.toffolis == 1

@@ -1,0 +1,54 @@
+"""The conformance kit passes the built-ins, and fails what is faulty."""
+
+import itertools
+
+import pytest
+
+from drawings import DRAWING_READERS
+from support import TOFFOLI, gates, read_text, strategy
+from thsynth import Backend, Circuit, emit
+from thsynth.plugins.backends import thsynth_backends
+from thsynth.plugins.strategies import thsynth_strategies
+from thsynth.testing import check_backend, check_strategy
+
+COUNTER = itertools.count()
+
+
+@pytest.mark.parametrize("built_in", thsynth_strategies(), ids=lambda each: each.name)
+def test_the_built_in_strategies_conform(built_in):
+    check_strategy(built_in, [TOFFOLI])
+
+
+@pytest.mark.parametrize("built_in", thsynth_backends(), ids=lambda each: each.name)
+def test_the_built_in_backends_conform(built_in):
+    check_backend(built_in, DRAWING_READERS.get(built_in.name, read_text))
+
+
+def padded(problem, context, count):
+    return context.solve(problem.matrix) @ Circuit(problem.matrix.qubits, gates("x 0") * 2 * count)
+
+
+@pytest.mark.parametrize(
+    ("run", "complaint"),
+    [
+        (lambda problem, context: [Circuit(problem.matrix.qubits)], "wrong"),
+        (lambda problem, context: [], "declined every sample"),
+        (lambda problem, context: [padded(problem, context, next(COUNTER))], "differ; use problem.seed"),
+        (lambda problem, context: [Circuit(problem.matrix.qubits, padded(problem, context, 0), 20)], "more ancillas"),
+    ],
+)
+def test_a_faulty_strategy_fails(run, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_strategy(strategy("faulty", run))
+
+
+@pytest.mark.parametrize("damage", [Circuit.reverse_qubits, Circuit.inverse])
+def test_a_faulty_backend_fails(damage):
+    class Faulty(Backend):
+        name = "faulty"
+
+        def emit(self, circuit):
+            return emit(damage(circuit))
+
+    with pytest.raises(AssertionError, match="reads back as another operator"):
+        check_backend(Faulty(), read_text)

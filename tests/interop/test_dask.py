@@ -1,0 +1,58 @@
+"""A real scheduler and real workers, on loopback, started as the docs say."""
+
+import contextlib
+import json
+import subprocess
+import sys
+
+import distributed
+import pytest
+
+import thsynth
+from support import write_lines
+
+DASK = [sys.executable, "-m", "dask"]
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """The workers run in a folder of their own, so they cannot see the inputs' relative paths."""
+    elsewhere = tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments):
+            process = stack.enter_context(subprocess.Popen([*DASK, *arguments, *LOCAL], cwd=elsewhere))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0", "--scheduler-file", "address")
+        with distributed.Client(scheduler_file=elsewhere / "address", timeout=60) as client:
+            address = client.scheduler.address
+            workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+            client.wait_for_workers(2, timeout=60)
+        yield address, workers
+
+
+def test_a_batch_survives_a_killed_worker(cluster, tmp_path, monkeypatch):
+    address, workers = cluster
+    monkeypatch.chdir(tmp_path)
+    matrices = write_lines(tmp_path / "many.jsonl", 120)
+    (tmp_path / "bad.txt").write_text("1 1\n1 1")
+    for done, _ in enumerate(thsynth.batch(["many.jsonl", "bad.txt"], "out", scheduler=address)):
+        if done == 30:
+            workers[0].kill()
+    lines = [json.loads(line) for line in (tmp_path / "out/results.jsonl").read_text().splitlines()]
+    assert workers[0].poll() == -9
+    assert [line["input"] for line in lines if line["status"] == "error"] == ["bad.txt"]
+    assert len(lines) == 121
+    for name, matrix in matrices.items():
+        thsynth.verify(matrix, thsynth.read(f"out/{name}.qasm"))
+    assert not list((tmp_path / "elsewhere").glob("*.qasm"))
+
+
+def test_an_address_that_is_no_scheduler_is_refused(tmp_path):
+    (tmp_path / "a.json").write_text('{"permutation": [1, 0]}')
+    with pytest.raises(thsynth.InputError, match="cannot reach a Dask scheduler"):
+        list(thsynth.batch(tmp_path / "a.json", tmp_path / "out", scheduler="nonsense://127.0.0.1"))

@@ -1,0 +1,81 @@
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from support import gates, is_circuit_for, random_word, seeds
+from thsynth import Circuit, Gate, RewriteContext, Word, lower
+from thsynth.rewrites import thsynth_rewrites
+
+REWRITES = {rewrite.name: rewrite for rewrite in thsynth_rewrites()}
+
+
+def apply(name, subject, ancillas=0):
+    return REWRITES[name].apply(subject, RewriteContext(ancillas=ancillas))
+
+
+def crowded_circuit(qubits, seed):
+    """So few different gates that many cancel or merge."""
+    rng = random.Random(seed)
+    sizes = {name: size for name, size in {"x": 1, "h": 1, "cx": 2, "k": 2, "ccx": 3}.items() if size <= qubits}
+    names = rng.choices([*sizes, *["ccx"] * 4 * (qubits > 2)], k=8)
+    return Circuit(qubits, rng.choices([Gate(name, rng.sample(range(qubits), sizes[name])) for name in names], k=60))
+
+
+@pytest.mark.parametrize("name", ["cancel-letters", "merge-runs", "push-through-k"])
+@given(dimension=st.integers(2, 9), seed=seeds)
+def test_word_clean_ups_keep_the_operator(name, dimension, seed):
+    word = random_word(dimension, 25, seed)
+    word = word @ random_word(dimension, 2, seed + 1) @ word.inverse()
+    assert apply(name, word).matrix() == word.matrix()
+
+
+@pytest.mark.parametrize(
+    ("name", "before", "after"),
+    [
+        ("cancel-letters", "K[0,1,2,3] X[4,5] K[0,1,2,3] IH (-1)[1] (-1)[1] IH", "X[4,5]"),
+        ("cancel-letters", "X[0,1] IH X[0,1] (-1)[1] X[0,1]", "X[0,1] IH X[0,1] (-1)[1] X[0,1]"),
+        ("merge-runs", "X[0,1] X[1,2] X[0,1] IH X[0,1] (-1)[1] X[0,1]", "X[0,2] IH (-1)[0]"),
+        ("push-through-k", "X[3,4] K[0,1,2,3] X[3,4]", "K[0,1,2,4]"),
+    ],
+)
+def test_letters_cancel_and_merge(name, before, after):
+    assert apply(name, Word.parse(f"dim 8 {before}")) == Word.parse(f"dim 8 {after}")
+
+
+@pytest.mark.parametrize("name", ["cancel-gates", "merge-toffolis", "split-k"])
+@given(qubits=st.integers(2, 5), seed=seeds)
+def test_circuit_rewrites_keep_the_operator_and_add_no_toffoli(name, qubits, seed):
+    circuit = crowded_circuit(qubits, seed)
+    result = apply(name, circuit)
+    assert is_circuit_for(result, circuit.matrix())
+    assert result.toffolis <= circuit.toffolis
+
+
+def test_gates_cancel_only_across_those_they_commute_with():
+    assert apply("cancel-gates", Circuit(4, gates("ccx 0 1 2; cx 0 3; x 2; ccx 1 0 2"))) == Circuit(
+        4, gates("cx 0 3; x 2")
+    )
+    blocked = Circuit(4, gates("ccx 0 1 2; cx 2 3; ccx 0 1 2; x 0; ccx 0 1 2"))
+    assert apply("cancel-gates", blocked) == blocked
+
+
+@pytest.mark.parametrize("pair", ["ccx 0 1 2; ccx 0 1 3", "ccx 0 1 2; ccx 3 0 2"])
+def test_toffolis_that_differ_in_one_wire_merge(pair):
+    assert apply("merge-toffolis", Circuit(4, gates(pair))).counts() == {"ccx": 1, "cx": 2}
+
+
+def test_neighbouring_letters_share_their_and_chain():
+    circuit = lower(Word.parse("dim 64 X[60,61] (-1)[63]"))
+    assert (circuit.toffolis, apply("cancel-gates", circuit).toffolis) == (14, 8)
+
+
+@given(st.integers(1, 5), seeds)
+def test_hadamards_pair_up_at_no_cost_in_toffolis(qubits, seed):
+    circuit = crowded_circuit(qubits, seed)
+    circuit @= Circuit(qubits, gates("h 0") * (circuit.counts().get("h", 0) % 2))
+    result = apply("pair-hadamards", circuit, ancillas=int(qubits <= 3))
+    assert "h" not in result.counts()
+    assert result.toffolis == circuit.toffolis
+    assert is_circuit_for(result, circuit.matrix())
