@@ -4,28 +4,8 @@ The public interface is what this module, `thsynth.testing`, `thsynth.rewrites` 
 `thsynth.plugins` list in `__all__`. Anything with a leading underscore in its path may change.
 """
 
-from thsynth._algebra.bound import lower_bound
-from thsynth._algebra.lowering import lower
-from thsynth._batch import batch
-from thsynth._host.backend import Backend
-from thsynth._host.hooks import hookimpl
-from thsynth._host.reader import Reader, Reading, Source
-from thsynth._host.registry import register, unregister
-from thsynth._host.rewrite import Rewrite, RewriteContext
-from thsynth._host.strategy import Context, Cost, Problem, Strategy
-from thsynth._pipeline.checking import verify
-from thsynth._pipeline.comparison import Comparison, compare
-from thsynth._pipeline.contest import Outcome
-from thsynth._pipeline.emitting import emit
-from thsynth._pipeline.inspection import Inspection, inspect
-from thsynth._pipeline.reading import read
-from thsynth._pipeline.result import Result
-from thsynth._pipeline.synthesis import synthesize
-from thsynth._pipeline.words import factor, rewrite
-from thsynth._values.circuit import Circuit, Gate
-from thsynth._values.errors import InputError, LimitError, NoResultError, PluginError, ThsynthError, VerificationError
-from thsynth._values.matrix import Matrix
-from thsynth._values.word import Letter, Word
+import importlib
+from typing import TYPE_CHECKING
 
 __all__ = [
     "Backend",
@@ -68,3 +48,71 @@ __all__ = [
     "unregister",
     "verify",
 ]
+
+# Names load on first use, so that the command can take charge of Ctrl-C before the slow imports.
+_HOMES = {
+    "_algebra.bound": "lower_bound",
+    "_algebra.lowering": "lower",
+    "_batch": "batch",
+    "_host.backend": "Backend",
+    "_host.hooks": "hookimpl",
+    "_host.reader": "Reader Reading Source",
+    "_host.registry": "register unregister",
+    "_host.rewrite": "Rewrite RewriteContext",
+    "_host.strategy": "Context Cost Problem Strategy",
+    "_pipeline.checking": "verify",
+    "_pipeline.comparison": "Comparison compare",
+    "_pipeline.contest": "Outcome",
+    "_pipeline.emitting": "emit",
+    "_pipeline.inspection": "Inspection inspect",
+    "_pipeline.reading": "read",
+    "_pipeline.result": "Result",
+    "_pipeline.synthesis": "synthesize",
+    "_pipeline.words": "factor rewrite",
+    "_values.circuit": "Circuit Gate",
+    "_values.errors": "InputError LimitError NoResultError PluginError ThsynthError VerificationError",
+    "_values.matrix": "Matrix",
+    "_values.word": "Letter Word",
+}
+
+if TYPE_CHECKING:
+    from thsynth._algebra.bound import lower_bound
+    from thsynth._algebra.lowering import lower
+    from thsynth._batch import batch
+    from thsynth._host.backend import Backend
+    from thsynth._host.hooks import hookimpl
+    from thsynth._host.reader import Reader, Reading, Source
+    from thsynth._host.registry import register, unregister
+    from thsynth._host.rewrite import Rewrite, RewriteContext
+    from thsynth._host.strategy import Context, Cost, Problem, Strategy
+    from thsynth._pipeline.checking import verify
+    from thsynth._pipeline.comparison import Comparison, compare
+    from thsynth._pipeline.contest import Outcome
+    from thsynth._pipeline.emitting import emit
+    from thsynth._pipeline.inspection import Inspection, inspect
+    from thsynth._pipeline.reading import read
+    from thsynth._pipeline.result import Result
+    from thsynth._pipeline.synthesis import synthesize
+    from thsynth._pipeline.words import factor, rewrite
+    from thsynth._values.circuit import Circuit, Gate
+    from thsynth._values.errors import (
+        InputError,
+        LimitError,
+        NoResultError,
+        PluginError,
+        ThsynthError,
+        VerificationError,
+    )
+    from thsynth._values.matrix import Matrix
+    from thsynth._values.word import Letter, Word
+else:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+                return globals()[name]
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+import thsynth
 from support import ROOT, run
 
 LAYERS = ["_values", "_algebra", "_host", "_pipeline", "_batch", "_cli"]
@@ -77,3 +78,10 @@ def test_a_plain_run_loads_no_extra_and_no_unused_parser(monkeypatch):
     loaded = run("synth", "-", input='{"permutation": [1, 0]}').stderr
     assert "numpy" in loaded
     assert not [name for name in ("qiskit", "distributed", "sympy", "sqlite3", "_circuits") if name in loaded]
+
+
+def test_the_lazy_names_are_the_declared_ones():
+    declared = [name.removeprefix("thsynth.") for name in imports(ROOT / "engine/__init__.py") if "thsynth" in name]
+    assert declared == [f"{home}.{name}" for home, names in thsynth._HOMES.items() for name in names.split()]
+    assert sorted(name.rpartition(".")[2] for name in declared) == dir(thsynth)
+    assert all(hasattr(thsynth, name) for name in thsynth.__all__)

@@ -1,33 +1,22 @@
 """The `thsynth` command."""
 
+import gc
 import os
 import sys
 
-import click
-
-from thsynth._cli import commands, terminal
-from thsynth._values.errors import LimitError, ThsynthError
-
-_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as a shell reports SIGINT and SIGPIPE
+_INTERRUPTED = 130  # as a shell reports SIGINT
 
 
-def main(arguments: list[str] | None = None) -> int:
-    streams = terminal.Streams(sys.stdout)
+def main() -> int:
     try:
-        return commands.root.main(arguments, "thsynth", standalone_mode=False, obj=streams) or 0
-    except click.ClickException as error:
-        error.show()
-        return error.exit_code
-    except (click.Abort, KeyboardInterrupt):
-        terminal.say("interrupted")
+        # Our few dense products are small, and a pool of BLAS threads takes longer to start than it saves.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.disable()  # What the imports make lives to the end, so no collection need look at it.
+        from thsynth._cli.running import run
+
+        gc.freeze()
+        gc.enable()
+        return run()
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
         return _INTERRUPTED
-    except terminal.PipeClosedError:
-        # Python flushes stdout again as it exits, and would report the same error.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return _PIPE_CLOSED
-    except MemoryError as error:
-        streams.fail(error, "the memory ran out")
-        return LimitError.exit_status
-    except ThsynthError as error:
-        streams.fail(error, str(error))
-        return error.exit_status

@@ -178,7 +178,7 @@ def test_padding_is_noted_and_strict_refuses_it(word, filler):
     result = synthesize(word)
     assert result.notes[0].endswith(filler)
     assert is_circuit_for(result.circuit, word.matrix())
-    with pytest.raises(InputError, match="strict.*padded"):
+    with pytest.raises(InputError, match=r"strict.*padded"):
         synthesize(word, strict=True)
 
 

@@ -15,6 +15,10 @@ _DEFINITION = re.compile(rf"gate\s+({NAME})\s*(?:\(([^()]*)\))?([^()]*)")
 _OPERAND = re.compile(rf"({NAME})\s*(?:\[\s*(-?[0-9]{{1,9}})\s*\])?")
 _MEASUREMENT = re.compile(r"(?:[^=]*+=\s*)?measure\b\s*(.+?)(?:->.*)?", re.DOTALL)
 _IGNORED = ("OPENQASM", "include", "creg", "bit", "opaque")
+_IGNORED_FORMS = re.compile(
+    rf'OPENQASM\s+[23](?:\.\d+)?|include\s*"[^"]*"|creg\s+{NAME}\s*\[\s*\d+\s*\]'
+    rf"|bit\s*(?:\[\s*\d+\s*\])?\s*{NAME}|opaque\s.*"
+)
 _NOT_UNITARY = {"if": "a condition on a measurement", "reset": "a reset"}
 _UNSUPPORTED = ("for", "while", "def", "let", "const", "input", "int", "uint", "float", "angle", "box", "defcal")
 _LONGEST_STATEMENT = 2**16
@@ -82,13 +86,15 @@ class _Qasm:
         if keyword in ("qreg", "qubit"):
             self._declare(statement)
         elif keyword == "barrier":
+            for operand in split_list(statement.removeprefix(keyword)):
+                self._wires(operand)
             self._program.barrier()
         elif "measure" in statement and (found := _MEASUREMENT.fullmatch(statement)):
             self._program.measure(self._wires(found[1].strip()))
         elif keyword not in _IGNORED:
             return self._apply(statement)
-        elif len(statement.split()) > 2 and "\n" in statement:
-            raise InputError(f"a ';' is missing after {statement.splitlines()[0][:40]!r}")
+        elif not _IGNORED_FORMS.fullmatch(statement):
+            raise InputError(f"cannot read {statement[:60]!r}; perhaps a ';' is missing")
         return None
 
     def _declare(self, statement: str) -> None:

@@ -4,6 +4,7 @@ They exist when the operator maps the algebra of m commuting Paulis onto that of
 Cliffords then send both sets to the Z's.
 """
 
+import random
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
@@ -37,7 +38,7 @@ class Framed(NamedTuple):
 def frames(matrix: Matrix, seed: int, poll: Callable[[], None]) -> list[Framed]:
     """The operator as it is, if it is a signed permutation, and in the best other frame that is found."""
     found = [] if matrix.sqrt2_exponent else [_as_permutation(matrix, [], [])]
-    preserved = _paulis_kept_pauli(matrix, np.random.default_rng(seed))
+    preserved = _paulis_kept_pauli(matrix, random.Random(seed))
     spaces = _commuting_subset(preserved, matrix.qubits)
     if len(spaces[0]) < matrix.qubits and not found:
         spaces = _grow(matrix, _seeds(matrix, preserved), poll)
@@ -68,13 +69,13 @@ def _to_zs(codes: tuple[int, ...], qubits: int) -> list[Gate]:
     return tableau.gates
 
 
-def _paulis_kept_pauli(matrix: Matrix, rng: np.random.Generator) -> dict[int, int]:
+def _paulis_kept_pauli(matrix: Matrix, rng: random.Random) -> dict[int, int]:
     """The symmetric Paulis P for which U P Uᵀ is ± a Pauli, with their images, lightest first.
 
     Then sᵀPr = ±(Us)ᵀQ(Ur) for all vectors, so random ones match P with Q. Sums wrap modulo 2^64.
     """
     size, qubits = matrix.dimension, matrix.qubits
-    probes = rng.integers(-(2**63), 2**63, size=(size, 2))
+    probes = np.frombuffer(rng.randbytes(16 * size), dtype="<i8").reshape(size, 2)
     shifted = np.arange(size)[:, None] ^ np.arange(size)
     codes = symmetric_codes(qubits)
 

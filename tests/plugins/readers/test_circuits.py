@@ -106,7 +106,7 @@ def test_a_circuit_never_comes_back_with_more_toffolis():
         (QASM2 + "qreg q[2];\ncx q[0];", "takes 0 angles and 2 qubits"),
         (QASM2 + "qreg q[1];\nx q", "';' is missing"),
         (QASM2 + "qreg q[1];\ncreg c[1]\nx q[0];", "';' is missing"),
-        (QASM2 + "qreg q[1];\nbarrier q\nx q[0];", "';' is missing|not a declared"),
+        (QASM2 + "qreg q[1];\nbarrier q\nx q[0];", "not a declared"),
         (QASM2 + "qreg q[1]; creg c[1];\nx q; measure q -> c;\nx q;", "line 5: a gate follows a measurement"),
         (QASM2 + "qreg q[1]; reset q;", "reset"),
         (QASM2 + "qreg q[1]; gate g a { g a; }", "'g' is not defined"),

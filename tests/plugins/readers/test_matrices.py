@@ -69,7 +69,8 @@ def test_the_samples_are_refused_each_for_its_cause(path):
         "{{2^(-1/2), -2^(-1/2)}, {Sqrt[2]/2, 1/Sqrt[2]}} // MatrixForm",
         "Matrix([\n[sqrt(2)/2, -sqrt(2)/2],\n[sqrt(2)/2,  sqrt(2)/2]])",
         r"$$U = \frac{1}{\sqrt2} \begin{bmatrix} 1 & -1 \\ 1 & \phantom{-}1 \\ \end{bmatrix}.$$",
-        r"\left[\begin{array}{rr} \tfrac{\sqrt{2}}{2} & - \frac1{\sqrt 2} \\ 2^{-1/2} & \dfrac{1}{\sqrt{2}} \end{array}\right]",
+        r"\left[\begin{array}{rr} \tfrac{\sqrt{2}}{2} & - \frac1{\sqrt 2} \\"
+        r" 2^{-1/2} & \dfrac{1}{\sqrt{2}} \end{array}\right]",
         "1/√2 [[1, −1], [1, 1]]",
         "sep=;\r\n0,707;-0,707\r\n0,707;0,707\r\n",
         "0,707 -0,707\n0,707 0,707",
