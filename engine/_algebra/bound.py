@@ -51,9 +51,8 @@ def pivots(stack: Integers, exponent: int) -> Iterator[Pivots]:
     # No entry divisible by `shallow` has positive depth, so nothing above that bit matters.
     shallow = 1 << top // 2 + 1
     dtype = next((t for t in (np.uint16, np.uint32, np.uint64) if 4 * shallow <= np.iinfo(t).max), object)
-    if dtype is object:
-        stack = stack.astype(object)
-    entries = _on_lattice((stack & shallow - 1).astype(dtype), qubits)
+    # Casting wraps machine integers, which keeps the low bits, but refuses Python's large ones.
+    entries = _on_lattice((stack & shallow - 1 if stack.dtype == object else stack).astype(dtype), qubits)
     # An entry's key is its lowest set bit times 2, 3 or 4, which orders entries as their depths do.
     odd = _weights(qubits) % 2
     factors = (3 + odd[:, None] - odd[None, :]).astype(dtype)

@@ -8,15 +8,22 @@ from thsynth import Reader, Reading, Source, hookimpl
 _HEAD = 2**20  # how many characters may stand before the line that gives a format away
 
 
+def _as_typed(text: str) -> str:
+    """Without what copying from a web page adds: code fences and non-breaking spaces."""
+    text = text.replace("\u00a0", " ")
+    return re.sub(r"(?m)^ *```.*", "", text) if "```" in text else text
+
+
 class _ByContent(Reader):
     def __init__(self, name: str, mark: str, module: str, priority: int = -10) -> None:
         self.name, self.priority = name, priority
         self._mark, self._module = mark, module
 
     def read(self, source: Source) -> Reading | None:
-        if not re.search(self._mark, source.text[:_HEAD], re.MULTILINE):
+        text = _as_typed(source.text)
+        if not re.search(self._mark, text[:_HEAD], re.MULTILINE):
             return None
-        reading: Reading = importlib.import_module(f"{__name__}.{self._module}").parse(source.text)
+        reading: Reading = importlib.import_module(f"{__name__}.{self._module}").parse(text)
         return reading
 
 
@@ -54,7 +61,7 @@ def thsynth_readers() -> list[Reader]:
     return [
         _Qiskit(),
         _Arrays(),
-        _ByContent("json", r"\A\s*\{\s*[\"'][A-Za-z_]", "_json"),
+        _ByContent("json", r"\A(?:\s|(?://|#).*+)*+\{(?:\s|//.*+)*+[\"'][A-Za-z_]", "_json"),
         _ByContent("word", r"\A(?:\s|#.*+)*+(?i:dim)[ \t=:]*-?\d", "_words"),
         _ByContent("qasm", r"^[ \t]*(?:OPENQASM\s+\d|qreg\s|qubit[\s\[].*;|include\s+\")", "_circuits.qasm"),
         _ByContent("quipper", r"^[ \t]*Inputs:[ \t]*(?:none|\d+:[QC]bit)", "_circuits.quipper"),

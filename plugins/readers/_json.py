@@ -2,6 +2,7 @@
 
 import functools
 import json
+import re
 from typing import Any
 
 from thsynth import Circuit, Gate, InputError, LimitError, Matrix, Reading
@@ -17,8 +18,7 @@ def parse(text: str) -> Reading:
     if text.count("[") > (limits.MAX_LENGTH if is_circuit else limits.MAX_DIMENSION**2):
         raise LimitError(f"there are more lists than fit the limit of {limits.MAX_QUBITS} qubits")
     try:
-        # Python prints a dict with single quotes.
-        document = json.loads(text if '"' in text else text.replace("'", '"'), object_pairs_hook=_object)
+        document = json.loads(_strict(text), object_pairs_hook=_object)
     except json.JSONDecodeError as error:
         advice = ". For JSON Lines, use the batch command" if error.msg == "Extra data" else ""
         raise InputError(f"line {error.lineno}, column {error.colno}: bad JSON: {error.msg}{advice}") from None
@@ -29,6 +29,13 @@ def parse(text: str) -> Reading:
     except ValueError:
         raise LimitError(f"a number is too long for the limit of {limits.MAX_EXPONENT:,} on exponents") from None
     return from_document(document)
+
+
+def _strict(text: str) -> str:
+    """People type comment lines and trailing commas, and Python prints single quotes."""
+    if "//" in text or "#" in text:
+        text = re.sub(r"(?m)^[ \t]*+(?://|#).*", "", text)
+    return re.sub(r",(?=\s*+[\]}])", " ", text if '"' in text else text.replace("'", '"'))
 
 
 def from_document(document: Any) -> Reading:

@@ -1,5 +1,6 @@
 """The spinors of an operator, and how Paulis act on them. docs/lower-bound.md defines both."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,12 @@ class Spectrum(NamedTuple):
     spinors: NDArray[np.bool_]
 
 
-def spectra(stack: Integers, exponent: int) -> list[Spectrum]:
+def spectra(stack: Integers, exponent: int, poll: Callable[[], None]) -> list[Spectrum]:
     """The spectrum of each of the matrices `stack` / √2^`exponent`."""
-    steps = list(pivots(stack, exponent))
+    steps = []
+    for step in pivots(stack, exponent):
+        poll()
+        steps.append(step)
     count, size, _ = stack.shape
     depths = np.array([step.depths for step in steps], dtype=int).reshape(-1, count).T.tolist()
     spinors = np.array([step.spinors for step in steps], dtype=bool).reshape(-1, count, size)

@@ -3,21 +3,27 @@
 import csv
 import functools
 import re
-from itertools import product
+from collections.abc import Callable
+from itertools import compress, product, zip_longest
 from typing import NamedTuple
 
 import attrs
 
 from thsynth import InputError, LimitError, Reading
 from thsynth._values import limits
+from thsynth._values.wording import count
 from thsynth.plugins.readers import _expressions as expressions
 from thsynth.plugins.readers._matrices import grids, truth_tables
-from thsynth.plugins.readers._numbers import Number
+from thsynth.plugins.readers._numbers import Number, is_plain
 
 _SEPARATORS = ("\t", ";", ",", "|", "&", " ")
 _SAMPLE = 8  # lines
 _MOST_LINES = 2 * limits.MAX_DIMENSION
 _LONGEST_LINE = 2**22
+
+
+class AmbiguousError(InputError):
+    """The table has two readings, so no other way to read the text should be tried."""
 
 
 class Row(NamedTuple):
@@ -32,8 +38,10 @@ def parse(text: str) -> Reading:
     rows = [Row(number, _split(line, separator)) for number, line in lines]
     if images := _s_box([[text for text in row.cells if text] for row in rows]):
         return grids.from_images(images)
-    rows, notes = _without_margins([row for row in rows if any(row.cells)])
-    reading = _from_cells(rows)
+    filled = [row for row in rows if any(row.cells)]
+    body, notes = _without_margins(filled)
+    headers = [row.cells for row in filled if row.line < body[0].line]
+    reading = truth_tables.in_columns(body, headers[-1] if headers else []) or _from_cells(body)
     return attrs.evolve(reading, notes=(*notes, *reading.notes))
 
 
@@ -67,6 +75,10 @@ def _split(line: str, separator: str) -> list[str]:
 def _number(text: str) -> Number:
     if not text:
         raise InputError("the cell is empty; write 0 if it is zero")
+    if re.fullmatch(r"\([\d.,]+\)", text):
+        raise AmbiguousError(
+            f"{text} may be a negative number in accounting style; write it with or without a minus sign"
+        )
     # The separator has been split off, so a comma between digits is a decimal comma.
     return expressions.cell(
         re.sub(r"(?<=\d),(?=\d)", ".", text).removeprefix("=") if "," in text or "=" in text else text
@@ -80,7 +92,7 @@ def _is_number(text: str) -> bool:
     except LimitError:
         return True
     except InputError:
-        return text.lower().lstrip("+-") in ("nan", "inf", "...")
+        return re.fullmatch(r"(?i)[-+]?(nan|inf)|\.\.\.|\([\d.,]+\)|#.*", text) is not None
     return bool(re.search(r"\d", text)) or text.lower().lstrip("+-") in ("i", "true", "false")
 
 
@@ -129,17 +141,25 @@ def _without_margins(rows: list[Row]) -> tuple[list[Row], list[str]]:
         stop += 1
     skipped = [row.line for row in rows[:start] + rows[stop:]]
     body = rows[start:stop]
-    while not any(row.cells[0] for row in body):
-        body = [Row(line, cells[1:]) for line, cells in body]
+    body = _without_columns(body, lambda cells: not any(cells))
     size = len(body) - 1
     is_header = size > 1 and _counts(body[0].cells[-size:]) and len(body[0].cells) - size in (0, 1)
     if is_header and (_has_labels(body[1:]) or len(body[1].cells) == size):
         skipped.append(body.pop(0).line)
     notes = [f"skipped line{'s' * (len(skipped) > 1)} {', '.join(map(str, sorted(skipped)))} as text"] * bool(skipped)
+    width = len(body[0].cells)
     if _has_labels(body):
         body = [Row(line, cells[1:]) for line, cells in body]
-        notes.append("skipped the first column as labels")
+    if len(body) > 2 and len(body[0].cells) != len(body):
+        body = _without_columns(body, lambda cells: not any(map(_is_number, cells)))
+    if dropped := width - len(body[0].cells):
+        notes.append(f"skipped {count(dropped, 'column')} as labels")
     return body, notes
+
+
+def _without_columns(rows: list[Row], is_unwanted: Callable[[tuple[str, ...]], bool]) -> list[Row]:
+    kept = [not is_unwanted(column) for column in zip_longest(*(row.cells for row in rows), fillvalue="")]
+    return [Row(line, list(compress(cells, kept))) for line, cells in rows]
 
 
 def _has_labels(rows: list[Row]) -> bool:
@@ -151,15 +171,13 @@ def _has_labels(rows: list[Row]) -> bool:
 
 def _counts(texts: list[str]) -> bool:
     """Whether these are 0, 1, 2, ... or 1, 2, 3, ... or the same in binary."""
-    numerals = [text.lstrip("0") for text in texts]
+    values = grids.integers_of([_number(text) for text in texts if is_plain(text)]) or []
     styles = ((0, "d"), (1, "d"), (0, "b"))
-    return any(numerals == [format(first + n, base).lstrip("0") for n in range(len(texts))] for first, base in styles)
+    return any(values == [int(format(first + n, base)) for n in range(len(texts))] for first, base in styles)
 
 
 def _from_cells(rows: list[Row]) -> Reading:
     lines = [row.line for row in rows]
-    if reading := truth_tables.in_columns([row.cells for row in rows], lines):
-        return reading
     grid: list[list[Number]] = []
     for line, cells in rows:
         grid.append([])

@@ -48,7 +48,10 @@ _REAL = r"(?<![\d.])[0-9]++\.[0-9]*+(?:e[-+]?[0-9]+)?"
 def parse(text: str) -> Reading:
     if "\0" in text[:4096]:
         raise InputError("this is a binary file. Save a spreadsheet as CSV, and an array as .npy")
-    text = re.sub(r"(?m)#.*|^[ \t]*(?:%|//).*|(?<=[\s;\]},])(?:%|// ).*", "", text.translate(_SIGNS))
+    # A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+    text = re.sub(
+        r"(?m)#(?!N/A|[A-Z/0]{3,6}[!?]).*|^[ \t]*(?:%|//).*|(?<=[\s;\]},])(?:%|// ).*", "", text.translate(_SIGNS)
+    )
     if not text.strip():
         raise InputError("the input is empty apart from comments")
     if reading := truth_tables.with_arrows(text):
@@ -58,7 +61,7 @@ def parse(text: str) -> Reading:
         ways.reverse()
     try:
         return ways[0](text)
-    except LimitError:
+    except (LimitError, tables.AmbiguousError):
         raise
     except InputError as likelier:
         try:

@@ -10,6 +10,7 @@ Row = tuple[int, str, str]
 """A line number, an input and an output."""
 
 _STATE = r"[|\"']?(0[xb][0-9a-f]{1,12}|[0-9a-f]{1,12}|[01](?:[ ,\t]+[01]){1,11})[>⟩\"']?"
+_OUTPUT_LABEL = r"(?i)out|image|result|\w+\(\w+\)"
 _PAIR = re.compile(rf"{_STATE}\s*(?:\|?-+>|=>|→|↦|:|\|)\s*{_STATE}[,;]?", re.IGNORECASE)
 
 
@@ -40,8 +41,9 @@ def with_arrows(text: str) -> Reading | None:
     return from_rows(rows)
 
 
-def in_columns(cells: Sequence[Sequence[str]], lines: Sequence[int]) -> Reading | None:
-    """A table of two columns, or of m input bits and m output bits. None if it has another shape."""
+def in_columns(table: Sequence[tuple[int, list[str]]], header: Sequence[str]) -> Reading | None:
+    """Numbered lines of two cells, or of m input bits and m output bits. None for another shape."""
+    lines, cells = [line for line, _ in table], [row for _, row in table]
     width = len(cells[0])
     if len(cells) <= 2 or width % 2 or any(len(row) != width for row in cells):
         return None
@@ -54,10 +56,12 @@ def in_columns(cells: Sequence[Sequence[str]], lines: Sequence[int]) -> Reading 
         return None
     if width == len(cells) and len({row[2] for row in rows}) < len(rows):
         return None  # It is square, so it may as well be a faulty matrix.
+    if re.match(_OUTPUT_LABEL, next(filter(None, header), "")):
+        return from_rows([(line, right, left) for line, left, right in rows], input_side="right")
     return from_rows(rows)
 
 
-def from_rows(rows: Sequence[Row]) -> Reading:
+def from_rows(rows: Sequence[Row], input_side: str = "left") -> Reading:
     limits.check_dimension(len(rows))
     texts = [text for _, *pair in rows for text in pair]
     base = _base(texts, len(rows))
@@ -75,7 +79,7 @@ def from_rows(rows: Sequence[Row]) -> Reading:
     if missing := set(range(size)) - images.keys():
         shown = f"{min(missing):0{size.bit_length() - 1}b}" if base == 2 else min(missing)
         raise InputError(f"the truth table has no row for the input {shown}")
-    note = "read a truth table: each input on the left goes to the output on the right"
+    note = f"read a truth table, with the inputs on the {input_side}"
     return Reading(Matrix.from_permutation(images[source] for source in range(size)), notes=[note])
 
 

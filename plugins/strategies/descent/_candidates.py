@@ -5,7 +5,8 @@ tested in one array operation. A collision only costs a wasted candidate: each i
 """
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,17 +20,21 @@ Span = tuple[int, ...]
 """The Paulis of a move, as codes in reduced form. Up to Cliffords, a move of three is its span."""
 
 _HASHED_SPINORS = 48  # fewer than the 64 bits of a hash, so that ranks survive it
-_PAIRS_PER_BATCH = 2**13
+_PAIRS_PER_BATCH = 2**11
+_MOST_BATCHES = 128
 _POOL = 400
+_WIDE_KEPT = 15
 _LIST_ALL_UP_TO = 7  # qubits
 STAGES = 3
 
 
-def full_steps(spectrum: Spectrum, stage: int, rng: np.random.Generator) -> Iterator[Span]:
+def full_steps(
+    spectrum: Spectrum, stage: int, rng: np.random.Generator, spend: Callable[[int], None]
+) -> Iterator[Span]:
     """Moves whose image lies in the span W of the spinors. No other lowers ν by a Toffoli's full worth.
 
     Two of the Paulis must kill a group of spinors: in stage 0 all the deepest, in stage 1 one of
-    those, and in stage 2 any other one.
+    those, and in stage 2 any other one. `spend` is told the work as it is done.
     """
     spinors = spectrum.spinors
     if 8 * len(spinors) < spinors.shape[1]:
@@ -39,7 +44,9 @@ def full_steps(spectrum: Spectrum, stage: int, rng: np.random.Generator) -> Iter
     groups = [[spinors[:deepest]], singles[:deepest] if deepest > 1 else [], singles[deepest:]][stage]
     form = None
     seen: set[Span] = set()
-    for first, second in _pairs_in(dict.fromkeys(echelon(annihilator(group)) for group in groups)):
+    spaces = dict.fromkeys(echelon(annihilator(group)) for group in groups)
+    for first, second in islice(_pairs_in(spaces), _MOST_BATCHES):
+        spend(len(first) * 1500)
         form = _containment_form(spinors, rng) if form is None else form
         for move in _complete_pairs(first, second, form):
             if move not in seen:
@@ -49,15 +56,14 @@ def full_steps(spectrum: Spectrum, stage: int, rng: np.random.Generator) -> Iter
 
 def _pairs_in(spaces: Iterable[Span]) -> Iterator[Integers]:
     """Two rows of codes, with a column for each plane in any of the spaces, a batch at a time."""
-    batch: list[Integers] = []
+    waiting = np.zeros((2, 0), dtype=np.int64)
     for space in spaces:
-        if len(space) >= 2:
-            batch.append(np.array(span(space))[_planes(len(space))])
-        if sum(pairs.size for pairs in batch) > _PAIRS_PER_BATCH:
-            yield np.hstack(batch)
-            batch = []
-    if batch:
-        yield np.hstack(batch)
+        waiting = np.hstack((waiting, np.array(span(space))[_planes(len(space))]))
+        while waiting.shape[1] >= _PAIRS_PER_BATCH:
+            yield waiting[:, :_PAIRS_PER_BATCH]
+            waiting = waiting[:, _PAIRS_PER_BATCH:]
+    if waiting.size:
+        yield waiting
 
 
 def _containment_form(spinors: NDArray[np.bool_], rng: np.random.Generator) -> Integers:
@@ -113,7 +119,7 @@ def _modulo(vectors: list[int], plane: tuple[int, int]) -> Span:
 
 
 def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> Iterator[list[Span]]:
-    """The `keep` spans of 3 Paulis that kill most of W, then those of 4, and so on. Each grows from the last."""
+    """The `keep` spans of 3 Paulis that kill most of W, then a few of 4, and so on. Each grows from the last."""
     spinors, depths = spectrum.spinors[:_HASHED_SPINORS], np.array(spectrum.depths[:_HASHED_SPINORS])
     qubits = spinors.shape[1].bit_length() - 1
     images = generator_images(spinors)
@@ -147,7 +153,7 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
         distinct = distinct[added[distinct].all(axis=1)]  # and a Pauli in the span adds nothing
         old, new = old[distinct], new[distinct]
         grown = words[old] ^ hashed(pool)[new]
-        picks = best_first(grown)[:keep]
+        picks = best_first(grown)[: keep if len(spans[0]) < 3 else _WIDE_KEPT]
         spans = [echelon((*spans[i], code)) for i, code in zip(old[picks], pool[new[picks]].tolist(), strict=True)]
         allowed, words = allowed[old[picks]] & commuting(pool[new[picks]]), grown[picks]
         if spans and len(spans[0]) >= 3:

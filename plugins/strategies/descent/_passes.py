@@ -17,6 +17,8 @@ from thsynth.plugins.strategies.descent._states import State, apply_moves
 
 _WORK_UNIT = 200_000_000
 _MOST_WORK = 12_000_000_000
+_FAR = 4  # Toffolis
+_RESCUES = (Style(6, True, 0.3, 0.25), Style(12, True, 0, 0.5, breadth=4))
 _WINDOWS = range(3, 13)  # moves
 
 
@@ -33,15 +35,17 @@ class _Descent:
         self._problem, self._context = problem, context
         self._search = Search(problem.matrix.qubits, context, problem.seed)
         self._rng = random.Random(problem.seed)
-        self._start = self._closest = State.start(problem.matrix)
+        self._start = self._closest = State.start(problem.matrix, context.poll)
         self._identity = Matrix.identity(problem.matrix.dimension)
         self._handed_over: set[tuple[int, tuple[int, ...]]] = set()
         self._best: Product | None = None
 
     def circuits(self) -> Iterator[Circuit]:
         widest = max(1, self._problem.options["beam"])
-        yield from self._attempt(Style(), ties=True)
         self._search.budget = self._budget()
+        yield from self._attempt(Style(), ties=True)
+        # The first result narrows the gap. If it had to overdraw, it is still worth some polish.
+        self._search.budget = self._budget() * (1 if self._search.budget > 0 else bool(self._best) / 2)
         style = Style(width=min(6, widest))
         while not self._search.is_spent():
             before = self._search.budget
@@ -79,13 +83,23 @@ class _Descent:
 
     def _stops(self, state: State, style: Style, ceiling: float) -> list[State]:
         """The states at which the beam ends, with a move of more Paulis from each to get it going again."""
-        stops = [self._search.beam(state, style, ceiling)]
+        stops = [self._run_down(state, style, ceiling)]
         while stops[-1].nu and self._problem.ancillas and stops[-1].toffolis + 3 <= ceiling:
-            wider = None if self._context.running_late() else self._search.wide_step(stops[-1])
+            wider = self._search.wide_step(stops[-1]) if self._search.may_struggle() else None
             if wider is None or wider.least_total > ceiling:
                 break
-            stops.append(self._search.beam(wider, style, ceiling))
+            stops.append(self._run_down(wider, style, ceiling))
         return stops
+
+    def _run_down(self, state: State, style: Style, ceiling: float) -> State:
+        """Far from the end, a beam that sticks is helped over the spot by a wider one."""
+        worth = self._identity.dimension // 8
+        while (state := self._search.beam(state, style, ceiling)).nu > _FAR * worth and self._search.may_struggle():
+            rescues = (self._search.beam(state, each, ceiling, state.nu - worth) for each in _RESCUES)
+            if (rescued := next((each for each in rescues if each.nu < state.nu), None)) is None:
+                break
+            state = rescued
+        return state
 
     def _offer(self, product: Product) -> Iterator[Circuit]:
         """An equally good product also takes over, so that polishing drifts."""
@@ -113,7 +127,7 @@ class _Descent:
             length = min(self._rng.choice(_WINDOWS), len(moves) - 1)
             first = self._rng.randint(0, len(moves) - length)
             window = Product(moves[first : first + length], self._identity)
-            start = State.start(self._matrix_of(window.moves))
+            start = State.start(self._matrix_of(window.moves), self._context.poll)
             self._search.budget -= length * (100_000 + 50 * self._identity.dimension**2)
             if start.least_total < window.toffolis:
                 end = self._stops(start, self._random_style(self._rng.randint(1, 3)), window.toffolis)[-1]

@@ -66,15 +66,19 @@ class Search:
     def is_spent(self) -> bool:
         return self.budget <= 0 or self._context.running_late()
 
-    def beam(self, start: State, style: Style, ceiling: float) -> State:
-        """The state with the least ν that was reached on the way to at most `ceiling` Toffolis."""
+    def may_struggle(self) -> bool:
+        """Whether to go on where no full step comes easily. Until there is some circuit, the budget is no bar."""
+        return not self.is_spent() or (self._context.to_beat is None and not self._context.running_late())
+
+    def beam(self, start: State, style: Style, ceiling: float, enough: int = 0) -> State:
+        """The state with the least ν on the way to at most `ceiling` Toffolis. A ν of `enough` ends the search."""
         best, states, stalled = start, [start], 0
         seen = {start.made}
-        while best.nu and states and stalled < _PATIENCE and not self._context.running_late():
+        while best.nu > enough and states and stalled < _PATIENCE and not self._context.running_late():
             self._context.progress(f"{best.toffolis:,} Toffolis placed, ν = {best.nu:,} left")
             children = [child for state in states for child in self._children(state, style, ceiling)]
             fresh = {c.made: c for c in children if c.made not in seen and c.least_total <= ceiling}
-            states = self._select(fresh.values(), style)[: style.width if self.budget > 0 else 1]
+            states = self._select(fresh.values(), style)[: style.width if self.may_struggle() else 1]
             seen.update(state.made for state in states)
             closest = min([best, *states], key=lambda state: state.nu)
             best, stalled = closest, stalled + 1 if closest is best else 0
@@ -87,6 +91,8 @@ class Search:
             for spans in islice(self._partial_steps(state, side), 1, None):
                 moves = islice((move for each in spans for move in self._signed(each)), 4 * self._scored)
                 children += self._score(state, side, list(moves))
+                if not self.may_struggle():
+                    break
         gains = [child for child in children if child.nu < state.nu]
         return min(gains, key=lambda c: ((c.nu - state.nu) / (c.toffolis - state.toffolis), c.rank), default=None)
 
@@ -104,33 +110,33 @@ class Search:
 
     def _children(self, state: State, style: Style, ceiling: float) -> list[State]:
         full = self._size // 8
-        # With no Toffoli to spare, only a full step can do.
-        thorough = style.thorough and state.nu < (ceiling - state.toffolis) * full
+        has_slack = state.nu < (ceiling - state.toffolis) * full  # Without it, only a full step can do.
+        thorough = style.thorough and has_slack
         children: list[State] = []
-        for stage, side in product(range(1 if thorough else STAGES), SIDES):
-            self._context.poll()
-            self.budget -= 400_000 + (stage and 6**self._qubits * len(state.depths))
-            spans = islice(full_steps(state.spectrum(side), stage, self._rng), self._scored)
+        for stage, side in product(range(STAGES if self.may_struggle() and not thorough else 1), SIDES):
+            self._spend(400_000)
+            spans = islice(full_steps(state.spectrum(side), stage, self._rng, self._spend), self._scored)
             children += self._score(state, side, [_as_move(each, self._qubits) for each in spans])
             is_enough = not thorough and (side == SIDES[-1] or style.width == 1)
             if is_enough and any(state.nu - child.nu == full for child in children):
                 return children
-        for side in SIDES if state.nu < (ceiling - state.toffolis) * full else ():
+        for side in SIDES if has_slack and self.may_struggle() else ():
             best = next(self._partial_steps(state, side, style.breadth), [])[: self._scored * style.breadth]
             children += self._score(state, side, [_as_move(each, self._qubits) for each in best])
         return children
 
     def _partial_steps(self, state: State, side: int, breadth: int = 1) -> Iterator[list[Span]]:
         for spans in partial_steps(state.spectrum(side), _GROWN * breadth, self._rng):
-            self._context.poll()
-            self.budget -= breadth * self._qubits * (500_000 + 800 * min(len(state.depths), 48) ** 2)
+            self._spend(breadth * self._qubits * (500_000 + 800 * min(len(state.depths), 48) ** 2))
             yield spans
 
     def _score(self, state: State, side: int, moves: Sequence[Move]) -> Iterator[State]:
-        self.budget -= len(moves) * (25_000 + self._size**2 * (24 + 2 * len(state.depths)))
-        for batch in state.after(side, moves):
-            self._context.poll()
-            yield from batch
+        self._spend(len(moves) * (25_000 + self._size**2 * (24 + 2 * len(state.depths))))
+        return state.after(side, moves)
+
+    def _spend(self, work: int) -> None:
+        self.budget -= work
+        self._context.poll()
 
     def _signed(self, codes: Span) -> Iterator[Move]:
         """Past three Paulis, moves that differ in their signs no longer differ by a Clifford."""

@@ -1,7 +1,7 @@
 """A point of the search: the moves made so far, and the operator that remains."""
 
 import functools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -50,11 +50,12 @@ class State:
     _origin: Matrix
     """The remainder before the latest move. Most states are dropped before theirs is needed."""
     _spectra: dict[int, Spectrum]
+    _poll: Callable[[], None]
 
     @classmethod
-    def start(cls, matrix: Matrix) -> "State":
-        (spectrum,) = spectra(matrix.numerators()[None], matrix.sqrt2_exponent)
-        return cls(spectrum.depths, 0, None, frozenset(), matrix, {LEFT: spectrum})
+    def start(cls, matrix: Matrix, poll: Callable[[], None]) -> "State":
+        (spectrum,) = spectra(matrix.numerators()[None], matrix.sqrt2_exponent, poll)
+        return cls(spectrum.depths, 0, None, frozenset(), matrix, {LEFT: spectrum}, poll)
 
     @functools.cached_property
     def remainder(self) -> Matrix:
@@ -79,17 +80,19 @@ class State:
 
     def spectrum(self, side: int) -> Spectrum:
         if side not in self._spectra:
-            (self._spectra[side],) = spectra(_facing(self.remainder, side)[None], self.remainder.sqrt2_exponent)
+            (self._spectra[side],) = spectra(
+                _facing(self.remainder, side)[None], self.remainder.sqrt2_exponent, self._poll
+            )
         return self._spectra[side]
 
-    def after(self, side: int, moves: Sequence[Move]) -> Iterator[list["State"]]:
+    def after(self, side: int, moves: Sequence[Move]) -> Iterator["State"]:
         """The states after each of the moves, scored exactly, a batch at a time."""
         numerators = _facing(self.remainder, side)
         step = max(1, _ENTRIES_PER_BATCH // numerators.size)
         for start in range(0, len(moves), step):
             batch = moves[start : start + step]
-            found = spectra(*apply_moves(numerators, self.remainder.sqrt2_exponent, batch))
-            yield [self._child(side, move, spectrum) for move, spectrum in zip(batch, found, strict=True)]
+            found = spectra(*apply_moves(numerators, self.remainder.sqrt2_exponent, batch), self._poll)
+            yield from (self._child(side, move, spectrum) for move, spectrum in zip(batch, found, strict=True))
 
     def moves(self) -> tuple[list[Move], list[Move]]:
         """The moves before and after the remainder, in the order of the matrix product."""
@@ -102,7 +105,9 @@ class State:
 
     def _child(self, side: int, move: Move, spectrum: Spectrum) -> "State":
         toffolis, trail = self.toffolis + toffolis_of(move), Trail(side, move, self.trail)
-        return State(spectrum.depths, toffolis, trail, self.made ^ {(side, move)}, self.remainder, {side: spectrum})
+        return State(
+            spectrum.depths, toffolis, trail, self.made ^ {(side, move)}, self.remainder, {side: spectrum}, self._poll
+        )
 
 
 def _facing(matrix: Matrix, side: int) -> Integers:

@@ -41,7 +41,7 @@ def frames(matrix: Matrix, seed: int, poll: Callable[[], None]) -> list[Framed]:
     preserved = _paulis_kept_pauli(matrix, random.Random(seed))
     spaces = _commuting_subset(preserved, matrix.qubits)
     if len(spaces[0]) < matrix.qubits and not found:
-        spaces = _grow(matrix, _seeds(matrix, preserved), poll)
+        spaces = _grow(matrix, _seeds(matrix, preserved, poll), poll)
     if len(spaces[0]) == matrix.qubits and (matrix.sqrt2_exponent or max(spaces[0]) >> matrix.qubits):
         before, undo_after = (_to_zs(space, matrix.qubits) for space in spaces)
         inner = _after(undo_after, _after(before, matrix.inverse()).inverse())
@@ -101,15 +101,15 @@ def _commuting_subset(preserved: dict[int, int], qubits: int) -> Spaces:
     return tuple(chosen), tuple(preserved[code] for code in chosen)
 
 
-def _seeds(matrix: Matrix, preserved: dict[int, int]) -> Iterator[int]:
+def _seeds(matrix: Matrix, preserved: dict[int, int], poll: Callable[[], None]) -> Iterator[int]:
     """Paulis that may belong to the input side, likeliest first."""
     qubits = matrix.qubits
     yield from (1 << bit for bit in range(2 * qubits))
-    (spectrum,) = spectra(matrix.inverse().numerators()[None], matrix.sqrt2_exponent)
+    (spectrum,) = spectra(matrix.inverse().numerators()[None], matrix.sqrt2_exponent, poll)
     for spinor in spectrum.spinors[:4]:
         yield from span(annihilator(spinor[None]))[1:]
     yield from preserved
-    yield from sorted(symmetric_codes(min(qubits, 5)).tolist() * (qubits <= 5), key=lambda c: weight(c, qubits))
+    yield from sorted(symmetric_codes(qubits).tolist(), key=lambda code: weight(code, qubits))
 
 
 def _grow(matrix: Matrix, seeds: Iterable[int], poll: Callable[[], None]) -> Spaces:

@@ -78,6 +78,11 @@ def test_exponents_past_64_bits_beyond_three_qubits():
     assert descend(matrix, effort=0).toffolis <= 200
 
 
+@pytest.mark.parametrize("qubits", [5, 7])
+def test_every_exponent_across_the_edges_of_the_integer_types(qubits):
+    assert descend(dense(qubits, 85 - 3 * qubits), effort=0).minimal
+
+
 @pytest.mark.parametrize("controls", [3, 4])
 def test_a_gate_with_many_controls_deep_inside_stays_cheap(controls):
     matrix = dense(controls + 1, 3, 1) @ many_controls(controls) @ dense(controls + 1, 3, 2)
