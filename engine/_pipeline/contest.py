@@ -10,7 +10,7 @@ import attrs
 from thsynth._host.registry import INPUT, PLUGIN_FAULTS, Entry, describe, registry
 from thsynth._host.strategy import Context, Cost, Problem, Strategy
 from thsynth._pipeline.clock import Clock, Stop
-from thsynth._pipeline.goals import CircuitGoal, Goal
+from thsynth._pipeline.goals import CircuitGoal, Goal, Outclassed
 from thsynth._pipeline.refinery import Refinery
 from thsynth._pipeline.settings import Settings
 from thsynth._values.circuit import Circuit
@@ -93,6 +93,8 @@ class Contest:
         while self._fresh and self.session.clock.elapsed > self._halfway and not self.is_decided():
             self._take_turn(self._fresh.popleft())
             self._halfway = 0.0
+            if self.goal.is_reached():
+                raise Outclassed("another strategy found a minimal result meanwhile")
 
     def outcomes(self) -> tuple[Outcome, ...]:
         return tuple(runner.outcome(runner is self.winner) for runner in self.runners)

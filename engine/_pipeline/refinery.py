@@ -71,7 +71,7 @@ class Refinery:
                 break
             except (NoResultError, LimitError):
                 continue
-            if value is not None and value != stage.value and _costs_no_more(value, stage.value):
+            if value is not None and value != stage.value and _is_worth_keeping(value, stage.value):
                 if self._trace:
                     self._trace(f"{entry.name}: {len(stage.value):,} letters become {len(value):,}")
                 stage = Stage(value, entry.name, stage)
@@ -132,7 +132,8 @@ def _is_over(value: Word | Circuit, gate_set: str) -> bool:
     return all(each.name != foreign for each in value)
 
 
-def _costs_no_more(new: Any, old: Any) -> bool:
+def _is_worth_keeping(new: Any, old: Any) -> bool:
     if isinstance(new, Word):
-        return len(new) <= len(old) and estimate_toffolis(new) <= estimate_toffolis(old)
+        savings = len(old) - len(new), estimate_toffolis(old) - estimate_toffolis(new)
+        return min(savings) >= 0 and any(savings)
     return Cost.of(new) <= Cost.of(old)

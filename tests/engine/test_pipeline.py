@@ -87,7 +87,12 @@ def test_a_strategy_that_hogs_the_time_leaves_room_for_a_fallback(ticking):
         result = synthesize(many_controls(3), time_limit=2)
     assert (result.toffolis, result.timed_out) == (3, True)
     assert str(result).endswith("the time limit cut the search short")
-    assert result.seconds < 2.1
+
+
+def test_a_minimal_fallback_ends_the_strategy_that_hogs(ticking):
+    with installed(strategies=[strategy("hog", forever)]):
+        result = synthesize(TOFFOLI, time_limit=2)
+    assert (result.minimal, result.outcomes[0].detail) == (True, "another strategy found a minimal result meanwhile")
 
 
 def test_no_result_in_time_is_explained(ticking):

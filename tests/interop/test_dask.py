@@ -2,6 +2,10 @@
 
 import contextlib
 import json
+import os
+import shutil
+import signal
+import socket
 import subprocess
 import sys
 
@@ -9,7 +13,8 @@ import distributed
 import pytest
 
 import thsynth
-from support import write_lines
+from manual import blocks, shell_environment
+from support import ROOT, write_lines
 
 DASK = [sys.executable, "-m", "dask"]
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -56,3 +61,18 @@ def test_an_address_that_is_no_scheduler_is_refused(tmp_path):
     (tmp_path / "a.json").write_text('{"permutation": [1, 0]}')
     with pytest.raises(thsynth.InputError, match="cannot reach a Dask scheduler"):
         list(thsynth.batch(tmp_path / "a.json", tmp_path / "out", scheduler="nonsense://127.0.0.1"))
+
+
+def test_the_commands_in_the_docs(tmp_path):
+    ((_, commands, _),) = blocks(ROOT / "docs/batch.md", "sh")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    write_lines(tmp_path / "more.jsonl", 3)
+    script = commands.replace("8786", str(port))
+    with subprocess.Popen(script, shell=True, cwd=tmp_path, env=shell_environment(), start_new_session=True) as shell:
+        try:
+            assert shell.wait(120) == 0
+        finally:
+            os.killpg(shell.pid, signal.SIGKILL)
+    assert len(list((tmp_path / "circuits").glob("*.qasm"))) == 4

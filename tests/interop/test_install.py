@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from manual import blocks, run_page, shell_environment
 from support import ROOT
 
 
@@ -38,3 +39,11 @@ def test_the_main_job_runs_after_a_fresh_install(checkout, tmp_path, kind):
     )
     assert done.stdout.count("ccx") == 4
     assert "(minimal)" in done.stderr
+
+
+def test_the_readmes_first_command_and_then_the_plugin_guide(checkout, tmp_path, monkeypatch):
+    (_, command, _), _ = blocks(ROOT / "README.md", "sh")
+    done = subprocess.run(command, shell=True, cwd=checkout, text=True, capture_output=True, check=True)
+    assert "4 Toffolis (minimal)" in done.stderr
+    monkeypatch.chdir(tmp_path)
+    run_page(ROOT / "docs/plugins.md", shell_environment(checkout / ".venv/bin"))

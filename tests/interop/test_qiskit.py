@@ -5,7 +5,8 @@ from qiskit.circuit import Parameter
 from qiskit.circuit.library import HGate, MCXGate, PermutationGate, XGate, get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, random_clifford, random_unitary
 
-from support import TOFFOLI, dense, gates, read_text
+from manual import run_page
+from support import ROOT, TOFFOLI, dense, gates, read_text
 from thsynth import Circuit, InputError, synthesize, verify
 from thsynth.plugins.qiskit import from_qiskit, to_qiskit
 from thsynth.plugins.qiskit._transpiler import UnitarySynthesis
@@ -99,3 +100,8 @@ def test_what_is_not_ours_is_refused(build, cause):
     build(circuit)
     with pytest.raises(InputError, match=cause):
         synthesize(circuit)
+
+
+def test_the_page_on_qiskit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_page(ROOT / "docs/qiskit.md")

@@ -18,7 +18,7 @@ from thsynth.plugins.strategies.descent._states import State, apply_moves
 _WORK_UNIT = 200_000_000
 _MOST_WORK = 12_000_000_000
 _FAR = 4  # Toffolis
-_RESCUES = (Style(6, True, 0.3, 0.25), Style(12, True, 0, 0.5, breadth=4))
+_RESCUES = (Style(6, True, 0.3, 0.25), Style(24, True, 0.5, 0.25))
 _WINDOWS = range(3, 13)  # moves
 
 
@@ -116,6 +116,7 @@ class _Descent:
         self._handed_over.add(kind)
         self._search.budget -= _WORK_UNIT
         if (middle := self._context.solve(state.remainder)) is not None:
+            self._search.budget -= 30_000 * len(middle)  # for lowering, cleaning and checking it twice
             before, after = (Product.of(moves, self._identity).circuit() for moves in state.moves())
             yield before @ middle @ after
 
