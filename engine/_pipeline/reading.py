@@ -74,7 +74,7 @@ def _ask_readers(ask: Callable[[Reader], Reading | None], what: str) -> Reading:
                 continue
             if not isinstance(reading, Reading):
                 raise TypeError(f"it returned a {type(reading).__name__}, not a Reading")
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except PLUGIN_FAULTS as error:
             faults.append(f"reader {entry.name!r} failed: {describe(error)}")

@@ -77,7 +77,7 @@ def _all_sums(rows: Integers) -> Integers:
 
 def dependent(words: Integers) -> NDArray[np.bool_]:
     """For each row of 64-bit vectors, which of them lie in the span of those before."""
-    columns = np.ascontiguousarray(words.T)
+    columns = words.T.copy()
     for index in range(len(columns) - 1):
         rest = columns[index + 1 :]
         np.minimum(rest, rest ^ columns[index], out=rest)

@@ -2,6 +2,8 @@ import itertools
 import json
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import thsynth
 from support import (
@@ -15,6 +17,7 @@ from support import (
     is_word_for,
     many_controls,
     random_word,
+    seeds,
     strategy,
 )
 from thsynth import Circuit, Cost, InputError, Matrix, NoResultError, Word, compare, factor, synthesize
@@ -48,6 +51,14 @@ def test_auto_stops_at_a_minimal_result():
     result = synthesize(dense(3, 20))
     assert result.minimal
     assert statuses(result) == dict(zip(STRATEGIES, ["declined", "won", *["not run"] * 3], strict=True))
+
+
+@given(st.integers(4, 5), st.integers(1, 7), st.sampled_from([0, 2, 5, None]), seeds)
+def test_no_built_in_fails_unseen_behind_auto(qubits, toffolis, mixing, seed):
+    result = synthesize(
+        dense(qubits, toffolis, seed, mixing), options={"descent.effort": 0.05, "reversible.effort": 0.1}
+    )
+    assert result.notes == ()
 
 
 def test_auto_gives_up_on_words_that_cannot_win():

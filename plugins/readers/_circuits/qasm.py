@@ -21,12 +21,14 @@ _IGNORED_FORMS = re.compile(
 )
 _NOT_UNITARY = {"if": "a condition on a measurement", "reset": "a reset"}
 _UNSUPPORTED = ("for", "while", "def", "let", "const", "input", "int", "uint", "float", "angle", "box", "defcal")
+_OTHER_STATEMENTS = 1000  # beside the gates
 _LONGEST_STATEMENT = 2**16
 
 
 def parse(text: str) -> Reading:
     text = re.sub(r"//.*|/\*(?s:.*?)(?:\*/|\Z)", lambda comment: "\n" * comment[0].count("\n"), text)
-    limits.check_length(text.count(";") - 1000, "gates")  # a few statements are not gates
+    if (statements := text.count(";")) > limits.MAX_LENGTH + _OTHER_STATEMENTS:
+        limits.check_length(statements, "statements")
     return _Qasm(text).read()
 
 

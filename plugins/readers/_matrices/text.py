@@ -6,6 +6,7 @@ from collections.abc import Callable
 import attrs
 
 from thsynth import InputError, LimitError, Reading
+from thsynth._values import limits
 from thsynth.plugins.readers import _expressions as expressions
 from thsynth.plugins.readers._expressions import Lines, Value
 from thsynth.plugins.readers._matrices import grids, tables, truth_tables
@@ -41,6 +42,7 @@ _LATEX = (
     (r"\\(pi|cos|sin|exp)\b", r" \1 "),
     (r"&", ","),
 )
+_MOST_FOR_AN_ENTRY = {"\n": 2, ",": 4, ";": 2, "\t": 4, " ": 32}
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
 _REAL = r"(?<![\d.])[0-9]++\.[0-9]*+(?:e[-+]?[0-9]+)?"
 
@@ -48,6 +50,8 @@ _REAL = r"(?<![\d.])[0-9]++\.[0-9]*+(?:e[-+]?[0-9]+)?"
 def parse(text: str) -> Reading:
     if "\0" in text[:4096]:
         raise InputError("this is a binary file. Save a spreadsheet as CSV, and an array as .npy")
+    if any(text.count(mark) > most * limits.MAX_DIMENSION**2 for mark, most in _MOST_FOR_AN_ENTRY.items()):
+        raise LimitError(f"there are more lines or entries than fit the limit of {limits.MAX_QUBITS} qubits")
     # A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
     text = re.sub(
         r"(?m)#(?!N/A|[A-Z/0]{3,6}[!?]).*|^[ \t]*(?:%|//).*|(?<=[\s;\]},])(?:%|// ).*", "", text.translate(_SIGNS)

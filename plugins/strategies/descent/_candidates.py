@@ -77,31 +77,35 @@ def _containment_form(spinors: NDArray[np.bool_], rng: np.random.Generator) -> I
     for spinor in spinors[::-1]:  # Each has an index that no later one has.
         checks[(spinor & ~used).argmax()] ^= np.bitwise_xor.reduce(checks[spinor])
         used |= spinor
-    transposed = np.roll(generator_images(checks), size.bit_length() - 1, axis=0)  # γ(X) is γ(Z) transposed
-    return np.array(
-        [
-            np.bitwise_xor.reduce(twice[:, None] & transposed, axis=-1)
-            for twice in generator_images(generator_images(probes))
-        ]
-    )
+    transposed = generator_images(checks)[_partners(size.bit_length() - 1)]  # γ(X) is γ(Z) transposed
+    twice = generator_images(generator_images(probes))
+    return np.asarray(np.bitwise_xor.reduce(twice[:, :, None] & transposed, axis=-1))
+
+
+@functools.cache
+def _partners(qubits: int) -> Integers:
+    """For each bit of a code, the bit that it anticommutes with."""
+    return np.roll(np.arange(2 * qubits), qubits)
 
 
 def _complete_pairs(first: Integers, second: Integers, form: Integers) -> Iterator[Span]:
     """Given P and Q, both the form and commuting with them are linear conditions on R."""
     qubits = len(form) // 2
-    bits = np.arange(2 * qubits)
     codes, places = np.unique(first, return_inverse=True)
-    by_first = combine(form, codes)
-    conditions = np.zeros((len(first), 2 * qubits), dtype=np.uint64)
-    for bit in bits:
-        conditions ^= by_first[places, bit] * (second >> bit & 1).astype(np.uint64)[:, None]
+    bits_of_second = (second[:, None] >> np.arange(2 * qubits) & 1).astype(np.uint64)
+    conditions = np.bitwise_xor.reduce(combine(form, codes)[places] * bits_of_second[:, :, None], axis=1)
     for shift, pauli in ((62, first), (63, second)):
-        conditions |= (pauli[:, None] >> np.roll(bits, qubits) & 1).astype(np.uint64) << shift
+        conditions |= (pauli[:, None] >> _partners(qubits) & 1).astype(np.uint64) << shift
     # P and Q always solve them, so a third Pauli needs a kernel of three dimensions.
-    for index in np.flatnonzero(dependent(conditions).sum(axis=1) > 2):
+    nullities = dependent(conditions).sum(axis=1)
+    found: list[set[int]] = []
+    for index in np.flatnonzero(nullities > 2):
         plane = int(first[index]), int(second[index])
+        if nullities[index] == 3 and any(members.issuperset(plane) for members in found):
+            continue  # A move has seven planes, and this one leads to nothing else.
         for third in span(_modulo(kernel(conditions[index].tolist()), plane))[1:]:
             if is_symmetric(third, qubits):
+                found.append(set(span((*plane, third))))
                 yield echelon((*plane, third))
 
 

@@ -46,7 +46,7 @@ class _Descent:
         yield from self._attempt(Style(), ties=True)
         # The first result narrows the gap. If it had to overdraw, it is still worth some polish.
         self._search.budget = self._budget() * (1 if self._search.budget > 0 else bool(self._best) / 2)
-        style = Style(width=min(6, widest))
+        style = Style(width=min(4, widest))
         while not self._search.is_spent():
             before = self._search.budget
             yield from self._attempt(style, ties=False)

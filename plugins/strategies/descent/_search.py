@@ -102,9 +102,8 @@ class Search:
         def merit(state: State) -> float:
             ahead[state.depths] += 1
             nu, squares = state.rank
-            return (
-                nu and nu + style.depth_weight * squares + style.repeat_penalty * ahead[state.depths] * self._size / 8
-            )
+            penalty = style.depth_weight * squares + style.repeat_penalty * ahead[state.depths] * self._size / 8
+            return nu + penalty if nu else 0
 
         return sorted(sorted(states, key=lambda state: state.rank), key=merit)
 
@@ -117,6 +116,7 @@ class Search:
             self._spend(400_000)
             spans = islice(full_steps(state.spectrum(side), stage, self._rng, self._spend), self._scored)
             children += self._score(state, side, [_as_move(each, self._qubits) for each in spans])
+            # A beam looks at both sides: with one alone it misses the bound far more often.
             is_enough = not thorough and (side == SIDES[-1] or style.width == 1)
             if is_enough and any(state.nu - child.nu == full for child in children):
                 return children

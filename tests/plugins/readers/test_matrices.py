@@ -243,6 +243,7 @@ def test_bad_input_names_its_cause(text, cause):
         "dim 1000000000",
         str(list(range(2048))),
         "0\n" * 100_000,
+        "#\n" * 3_000_000,
     ],
     ids=lambda text: text[:24],
 )

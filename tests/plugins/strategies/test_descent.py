@@ -2,12 +2,14 @@ import itertools
 import os
 import random
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from support import corpus, dense, gates, is_circuit_for, many_controls, random_word, seeds
 from thsynth import Circuit, Matrix, NoResultError, synthesize
+from thsynth.plugins.strategies._spinors import dependent
 
 
 def descend(matrix, effort=1.0, **settings):
@@ -81,6 +83,12 @@ def test_exponents_past_64_bits_beyond_three_qubits():
 @pytest.mark.parametrize("qubits", [5, 7])
 def test_every_exponent_across_the_edges_of_the_integer_types(qubits):
     assert descend(dense(qubits, 85 - 3 * qubits), effort=0).minimal
+
+
+def test_the_rank_test_leaves_even_a_single_row_as_it_was():
+    words = np.array([[3, 1, 2]], dtype=np.uint64)
+    assert dependent(words).tolist() == [[False, False, True]]
+    assert words.tolist() == [[3, 1, 2]]
 
 
 @pytest.mark.parametrize("controls", [3, 4])
