@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from thsynth import Circuit, Gate, NoResultError, Rewrite, RewriteContext
 from thsynth._values.circuit import circuit_of, gate
+from thsynth.rewrites._polling import polling
 
 _LOOK_AHEAD = 24
-_GATES_PER_POLL = 4096
 
 
 def _over_h(circuit: Circuit) -> list[Gate]:
@@ -38,9 +38,7 @@ class PairHadamards(Rewrite[Circuit]):
         width = subject.qubits + subject.ancillas
         paired: list[Gate] = []
         owed: int | None = None
-        for position, each in enumerate(gates):
-            if position % _GATES_PER_POLL == 0:
-                context.poll()
+        for position, each in enumerate(polling(gates, context)):
             if each.name == "h":
                 if owed is not None and owed not in each.wires:
                     paired.append(gate("k", *sorted((owed, *each.wires))))

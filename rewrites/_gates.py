@@ -9,8 +9,7 @@ from collections.abc import Iterator
 
 from thsynth import Circuit, Gate, Rewrite, RewriteContext
 from thsynth._values.circuit import circuit_of, flip
-
-_GATES_PER_POLL = 4096
+from thsynth.rewrites._polling import polling
 
 _Roles = frozenset[tuple[int, str]]
 
@@ -72,9 +71,7 @@ class CancelGates(Rewrite[Circuit]):
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
         tape = _Tape(subject)
-        for position, gate in enumerate(subject):
-            if position % _GATES_PER_POLL == 0:
-                context.poll()
+        for gate in polling(subject, context):
             tape.append(gate)
         return tape.circuit()
 
@@ -87,9 +84,7 @@ class MergeToffolis(Rewrite[Circuit]):
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
         tape = _Tape(subject)
-        for position, gate in enumerate(subject):
-            if position % _GATES_PER_POLL == 0:
-                context.poll()
+        for gate in polling(subject, context):
             bridge = _absorb_twin(tape, gate) if gate.name == "ccx" else None
             for each in (bridge, gate, bridge) if bridge else (gate,):
                 tape.append(each)

@@ -5,8 +5,9 @@ from collections import defaultdict
 from itertools import groupby
 
 from thsynth import Letter, Rewrite, RewriteContext, Word
+from thsynth._values.word import shared_letter
+from thsynth.rewrites._polling import polling
 
-_LETTERS_PER_POLL = 4096
 _K = ((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))
 
 _Image = tuple[int, int]
@@ -23,9 +24,7 @@ class CancelLetters(Rewrite[Word]):
         kept: list[Letter | None] = []
         history: dict[int, list[int]] = defaultdict(list)  # for each level, where the letters on it stand
         walls = [-1]  # where each I⊗H stands
-        for position, letter in enumerate(subject):
-            if position % _LETTERS_PER_POLL == 0:
-                context.poll()
+        for letter in polling(subject, context):
             stacks = [history[level] for level in letter.levels] or [walls]
             latest = [stack[-1] for stack in stacks if stack] if letter.levels else [len(kept) - 1]
             last = max([walls[-1], *latest])
@@ -50,8 +49,7 @@ class MergeRuns(Rewrite[Word]):
 
     def apply(self, subject: Word, context: RewriteContext) -> Word:
         letters: list[Letter] = []
-        for is_run, group in groupby(subject, key=lambda letter: letter.kind in ("(-1)", "X")):
-            context.poll()
+        for is_run, group in groupby(polling(subject, context), key=lambda letter: letter.kind in ("(-1)", "X")):
             run = list(group)
             if is_run and len(run) > 1:
                 merged = _SignedPermutation()
@@ -71,9 +69,7 @@ class PushThroughK(Rewrite[Word]):
     def apply(self, subject: Word, context: RewriteContext) -> Word:
         letters: list[Letter] = []
         carried = _SignedPermutation()
-        for position, letter in enumerate(subject):
-            if position % _LETTERS_PER_POLL == 0:
-                context.poll()
+        for letter in polling(subject, context):
             if letter.kind == "K":
                 letters += carried.pass_k(letter)
             elif letter.kind == "IH":
@@ -108,16 +104,16 @@ class _SignedPermutation:
         inner = tuple((targets.index(to), -sign if odd and to == targets[-1] else sign) for to, sign in images)
         for level, (slot, sign) in zip(letter.levels, _conjugated_by_k(inner), strict=True):
             self._images[level] = targets[slot], sign
-        return [Letter("(-1)", targets[-1:])] * odd + [Letter("K", targets)]
+        return [shared_letter("(-1)", targets[-1])] * odd + [shared_letter("K", *targets)]
 
     def letters(self) -> list[Letter]:
         """Uses the permutation up."""
         undone = []
         for level in sorted(self._images):
             while (target := self._images[level][0]) != level:
-                undone.append(Letter("X", sorted((level, target))))
+                undone.append(shared_letter("X", *sorted((level, target))))
                 self.multiply(undone[-1])
-        signs = [Letter("(-1)", [level]) for level, (_, sign) in sorted(self._images.items()) if sign < 0]
+        signs = [shared_letter("(-1)", level) for level, (_, sign) in sorted(self._images.items()) if sign < 0]
         return signs + undone[::-1]
 
 

@@ -47,10 +47,16 @@ def _key(text: object) -> str:
     return ascii(str(text))
 
 
+def _repeats() -> Iterator[str]:
+    yield ""
+    yield from (f"~{number}" for number in count(2))
+
+
 class Folder:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         path.mkdir(parents=True, exist_ok=True)
         self.path = path.resolve()
+        self._stack = stack
         self._lock(stack)
         self._index = stack.enter_context(closing(sqlite3.connect("", check_same_thread=False)))
         self._index.executescript(_SCHEMA)
@@ -63,23 +69,28 @@ class Folder:
             return False
         return file.name == RESULTS or self._has("lines WHERE output", _key(file.name))
 
-    def add_file(self, file: Path) -> bool:
-        """Mark a file as an input, which nothing may overwrite. False if it was given before."""
+    def add_file(self, file: Path) -> str | None:
+        """Mark a file as an input, which nothing may overwrite. Return its source, or None if it was given before.
+
+        The source is the same however the path was spelled, and if the inputs and the folder move together.
+        """
         resolved = file.resolve()
         if resolved == self.path / RESULTS:
             raise InputError(f"{file} cannot be an input, since the results go there. Choose another folder")
         for place in (resolved, file.parent.resolve() / file.name):  # a link and its target
             if place.parent == self.path:
                 self._take(place.name)
-        return self._index.execute("INSERT OR IGNORE INTO files VALUES (?)", [_key(resolved)]).rowcount > 0
+        if not self._index.execute("INSERT OR IGNORE INTO files VALUES (?)", [_key(resolved)]).rowcount:
+            return None
+        return "-" if str(file) == "-" else os.path.relpath(resolved, self.path)
 
     def add_item(self, item: Item, fingerprint: str | None) -> None:
-        for repeat in count(1):  # Lines of one file may share a name.
-            suffix = f"~{repeat}" * (repeat > 1)
-            if not self._has("items WHERE source", _key(self._source(item) + suffix)):
-                break
-        item = item._replace(label=item.label + suffix, part=item.part + suffix)
-        source = _key(self._source(item))
+        # Lines of one file may share a name.
+        suffix = next(each for each in _repeats() if not self._has("items WHERE source", _key(item.source + each)))
+        if item.data is not None:
+            item = item._replace(label=item.label + suffix)
+        item = item._replace(source=item.source + suffix)
+        source = _key(item.source)
         found = self._index.execute("SELECT record FROM lines WHERE source = ?", [source]).fetchone()
         is_done = bool(found and fingerprint) and self._holds(json.loads(found[0]), fingerprint)
         self._index.execute("INSERT INTO items VALUES (?, ?, ?, NULL)", [source, pickle.dumps(item), is_done])
@@ -97,6 +108,7 @@ class Folder:
             for (text,) in self._index.execute("SELECT record FROM lines ORDER BY rowid"):
                 file.write(text + "\n")
                 self._take(json.loads(text).get("output", RESULTS))
+        self._results = self._stack.enter_context((self.path / RESULTS).open("ab"))
         for key, item in self.pending():
             output = json.dumps(self._free_name(item.name, suffix))
             self._index.execute("UPDATE items SET output = ? WHERE rowid = ?", [output, key])
@@ -118,9 +130,9 @@ class Folder:
         if answer.text is not None:
             record |= {"output": output, "output_digest": digest(answer.text.encode())}
         record |= answer.fields
-        record |= {"format_version": FORMAT_VERSION, "source": self._source(item), "fingerprint": fingerprint}
-        with (self.path / RESULTS).open("ab", buffering=0) as file:
-            file.write(json.dumps(record).encode() + b"\n")
+        record |= {"format_version": FORMAT_VERSION, "source": item.source, "fingerprint": fingerprint}
+        self._results.write(json.dumps(record).encode() + b"\n")
+        self._results.flush()
         if answer.text is not None:
             with replacing(self.path / output) as file:
                 file.write(answer.text)
@@ -158,16 +170,10 @@ class Folder:
         circuit = self.path / record["output"]
         return circuit.is_file() and digest(circuit.read_bytes()) == record.get("output_digest")
 
-    def _source(self, item: Item) -> str:
-        """The same however the path was spelled, and if the inputs and the folder move together."""
-        if str(item.path) == "-":
-            return f"-{item.part}"
-        return os.path.relpath(item.path.resolve(), self.path) + item.part
-
     def _free_name(self, name: str, suffix: str) -> str:
         stem = re.sub(r'^\.|[\x00-\x1f\x7f/\\:*?"<>|]', "_", name)
         stem = stem.encode(errors="replace")[:_LONGEST_STEM].decode(errors="ignore")
-        names = (stem + f"~{repeat}" * (repeat > 1) + suffix for repeat in count(1))
+        names = (stem + repeat + suffix for repeat in _repeats())
         return next(filter(self._take, names))
 
     def _take(self, name: str) -> bool:

@@ -17,14 +17,13 @@ _LINE_SUFFIXES = (".jsonl", ".ndjson")
 
 class Item(NamedTuple):
     label: str
-    """What the user is shown."""
+    """What the user is shown. For a whole file it is the path."""
     name: str
     """What the output is named after."""
-    path: Path
-    part: str = ""
-    """Which line of the file, if it is JSON Lines."""
+    source: str
+    """What tells it from every other input, in this run and the next."""
     data: bytes | None = None
-    """The line itself. A whole file is read again when its turn comes."""
+    """A line of JSON Lines. A whole file is read again when its turn comes."""
 
 
 def find_files(paths: Iterable[str | os.PathLike[str]], out: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
@@ -39,21 +38,21 @@ def find_files(paths: Iterable[str | os.PathLike[str]], out: Path, is_ours: Call
             yield from (file for file in found if not is_ours(file) and (file.is_file() or not file.exists()))
 
 
-def items_in(path: Path) -> Iterator[Item]:
+def items_in(path: Path, source: str) -> Iterator[Item]:
     if str(path) == "-":
-        yield from _lines(path, sys.stdin.buffer)
+        yield from _lines(path, source, sys.stdin.buffer)
     elif path.suffix.lower() in _LINE_SUFFIXES and path.is_file() and os.access(path, os.R_OK):
         with path.open("rb") as file:
-            yield from _lines(path, file)
+            yield from _lines(path, source, file)
     else:
-        yield Item(str(path), path.stem, path)
+        yield Item(str(path), path.stem, source)
 
 
 def content(item: Item) -> Source:
-    return load(item.path) if item.data is None else Source(item.data, item.label)
+    return load(item.label) if item.data is None else Source(item.data, item.label)
 
 
-def _lines(path: Path, file: BinaryIO) -> Iterator[Item]:
+def _lines(path: Path, source: str, file: BinaryIO) -> Iterator[Item]:
     for number, line in enumerate(_split(file), 1):
         if not line.strip(b"\xef\xbb\xbf \t\r\n"):
             continue
@@ -62,9 +61,9 @@ def _lines(path: Path, file: BinaryIO) -> Iterator[Item]:
         except (ValueError, LookupError, TypeError, RecursionError):
             name = None  # The worker says what is wrong with the line, if anything.
         if isinstance(name, str | int) and name != "":
-            yield Item(f"{path}#{name}", str(name), path, f"#{name}", line)
+            yield Item(f"{path}#{name}", str(name), f"{source}#{name}", line)
         else:
-            yield Item(f"{path}:{number}", f"{path.stem}-{number}", path, f":{number}", line)
+            yield Item(f"{path}:{number}", f"{path.stem}-{number}", f"{source}:{number}", line)
 
 
 def _split(file: BinaryIO) -> Iterator[bytes]:

@@ -44,19 +44,25 @@ class Batch:
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack, self._disk_errors():
-            self._folder = folder = Folder(self._out, stack)
-            for file in filter(folder.add_file, find_files(self._paths, folder.path, folder.is_ours)):
-                for item in items_in(file):
-                    folder.add_item(item, self._fingerprint(_try_content(item)))
-            self.total, self.resumed = folder.prepare(self._suffix)
-            if not self.total:
-                raise InputError("there are no inputs in what was given")
-            self._stack = stack.pop_all()
+        try:
+            self._plan()
+        except BaseException:
+            self._stack.close()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stack.close()
+
+    def _plan(self) -> None:
+        with self._disk_errors():
+            self._folder = folder = Folder(self._out, self._stack)
+            for file in find_files(self._paths, folder.path, folder.is_ours):
+                for item in items_in(file, source) if (source := folder.add_file(file)) else ():
+                    folder.add_item(item, self._fingerprint(_try_content(item)))
+            self.total, self.resumed = folder.prepare(self._suffix)
+            if not self.total:
+                raise InputError("there are no inputs in what was given")
 
     def records(self) -> Iterator[Record]:
         yield from self._folder.done()

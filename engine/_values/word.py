@@ -1,5 +1,6 @@
 """Word: a product of the generators (-1)[a], X[a,b], K[a,b,c,d] and I⊗H."""
 
+import functools
 import re
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -37,6 +38,12 @@ class Letter:
 
     def __repr__(self) -> str:
         return f"Letter({self.kind!r}, {self.levels})"
+
+
+@functools.lru_cache(maxsize=2**16)
+def shared_letter(kind: str, *levels: int) -> Letter:
+    """Long words repeat their letters, and sharing them saves time and memory."""
+    return Letter(kind, levels)
 
 
 def _as_letters(letters: Iterable[Letter]) -> tuple[Letter, ...]:

@@ -8,7 +8,7 @@ import math
 import random
 from collections.abc import Iterator
 
-from thsynth import Circuit, Context, Matrix, NoResultError, Problem
+from thsynth import Circuit, Context, Cost, Matrix, NoResultError, Problem
 from thsynth._values.integers import lowest_terms
 from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move
@@ -39,6 +39,7 @@ class _Descent:
         self._identity = Matrix.identity(problem.matrix.dimension)
         self._handed_over: set[tuple[int, tuple[int, ...]]] = set()
         self._best: Product | None = None
+        self._cheapest: Cost | None = None
 
     def circuits(self) -> Iterator[Circuit]:
         widest = max(1, self._problem.options["beam"])
@@ -102,12 +103,13 @@ class _Descent:
         return state
 
     def _offer(self, product: Product) -> Iterator[Circuit]:
-        """An equally good product also takes over, so that polishing drifts."""
-        old = (self._best.toffolis, self._best.ancillas) if self._best else (math.inf, 0)
-        if (new := (product.toffolis, product.ancillas)) <= old:
-            self._best = product
-        if new < old:
-            yield product.circuit()
+        """A product with equally many Toffolis also takes over, so that polishing drifts."""
+        if self._best and (product.toffolis, product.ancillas) > (self._best.toffolis, self._best.ancillas):
+            return
+        self._best, circuit = product, product.circuit()
+        if self._cheapest is None or Cost.of(circuit) < self._cheapest:
+            self._cheapest = Cost.of(circuit)
+            yield circuit
 
     def _hand_over(self, state: State) -> Iterator[Circuit]:
         cost, kind = self._context.to_beat, (state.toffolis, state.depths)
