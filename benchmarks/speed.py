@@ -90,8 +90,8 @@ def growth() -> Iterator[Row]:
     long, short = (partial(thsynth.synthesize, corpus(f"dense-3q-{size}")) for size in (1000, 100))
     yield _ratio("dense-3q-1000", "dense-3q-100", alternately(long, short, 9), 20)
     block = "IH X[1,6] K[0,2,3,7] (-1)[2] X[0,5] IH X[2,3] K[1,2,4,5] (-1)[5] X[3,6] "
-    long, short = (partial(thsynth.rewrite, thsynth.Word.parse("dim 8 " + block * size)) for size in (1000, 100))
-    yield _ratio("`rewrite`, 10,000 letters", "1,000 letters", alternately(long, short, 9), 15)
+    longer, shorter = (partial(thsynth.rewrite, thsynth.Word.parse("dim 8 " + block * size)) for size in (1000, 100))
+    yield _ratio("`rewrite`, 10,000 letters", "1,000 letters", alternately(longer, shorter, 9), 15)
 
 
 def start_up() -> Iterator[Row]:

@@ -172,7 +172,9 @@ def batch(
     errors: list[str] = []
     with (
         Batch(sources, out, Settings(**chosen), format, jobs, scheduler) as run,
-        click.progressbar(run.records(), run.total, show_pos=True, file=sys.stderr) as records,
+        click.progressbar(
+            run.records(), run.total, show_pos=True, file=sys.stderr, hidden=not sys.stderr.isatty()
+        ) as records,
     ):
         for record in records:
             totals.update({record["status"]: 1} | {key: record.get(key, 0) for key in ("minimal", "toffolis")})

@@ -4,6 +4,7 @@ A greedy pass comes first. While the bound is not met and budget remains, fresh 
 second attempts at stretches of the best product, which start from its inside and so see other moves.
 """
 
+import itertools
 import math
 import random
 from collections.abc import Iterator
@@ -13,12 +14,12 @@ from thsynth._values.integers import lowest_terms
 from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move
 from thsynth.plugins.strategies.descent._search import Search, Style, descend_three_qubits
-from thsynth.plugins.strategies.descent._states import State, apply_moves
+from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
 
 _WORK_UNIT = 200_000_000
 _MOST_WORK = 12_000_000_000
 _FAR = 4  # Toffolis
-_RESCUES = (Style(6, True, 0.3, 0.25), Style(24, True, 0.5, 0.25))
+_RESCUES = ((2, 6), (4, 16), (7, 40))  # moves taken back, and beam width
 _WINDOWS = range(3, 13)  # moves
 
 
@@ -37,6 +38,7 @@ class _Descent:
         self._rng = random.Random(problem.seed)
         self._start = self._closest = State.start(problem.matrix, context.poll)
         self._identity = Matrix.identity(problem.matrix.dimension)
+        self._worth = problem.matrix.dimension // 8  # the most that a Toffoli lowers ν
         self._handed_over: set[tuple[int, tuple[int, ...]]] = set()
         self._best: Product | None = None
         self._cheapest: Cost | None = None
@@ -87,20 +89,29 @@ class _Descent:
         stops = [self._run_down(state, style, ceiling)]
         while stops[-1].nu and self._problem.ancillas and stops[-1].toffolis + 3 <= ceiling:
             wider = self._search.wide_step(stops[-1]) if self._search.may_struggle() else None
+            if wider is None and ceiling == math.inf:  # Anything is better than a fallback.
+                wider = self._rescued(stops[-1], ceiling)
             if wider is None or wider.least_total > ceiling:
                 break
             stops.append(self._run_down(wider, style, ceiling))
         return stops
 
     def _run_down(self, state: State, style: Style, ceiling: float) -> State:
-        """Far from the end, a beam that sticks is helped over the spot by a wider one."""
-        worth = self._identity.dimension // 8
-        while (state := self._search.beam(state, style, ceiling)).nu > _FAR * worth and self._search.may_struggle():
-            rescues = (self._search.beam(state, each, ceiling, state.nu - worth) for each in _RESCUES)
-            if (rescued := next((each for each in rescues if each.nu < state.nu), None)) is None:
+        while (state := self._search.beam(state, style, ceiling)).nu > _FAR * self._worth:
+            if (rescued := self._rescued(state, ceiling)) is None:
                 break
             state = rescued
         return state
+
+    def _rescued(self, stuck: State, ceiling: float) -> State | None:
+        """A wrong move a little earlier is the likely cause. Back up on one side, and go on with a wider beam."""
+        for (back, width), side in itertools.product(_RESCUES, SIDES):
+            if not self._search.may_struggle():
+                break
+            style, enough = Style(width, True, 0.5, 0.25, sides=(side,)), max(0, stuck.nu - 2 * self._worth)
+            if (state := self._search.beam(stuck.retreat(side, back), style, ceiling, enough)).nu < stuck.nu:
+                return state
+        return None
 
     def _offer(self, product: Product) -> Iterator[Circuit]:
         """A product with equally many Toffolis also takes over, so that polishing drifts."""

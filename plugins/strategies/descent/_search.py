@@ -18,6 +18,8 @@ from thsynth.plugins.strategies.descent._candidates import STAGES, Span, full_st
 from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
 
 _PATIENCE = 3  # levels without progress
+_LOOK_AHEAD = 3  # levels for which the beam stays wide after a partial step
+_UNSURE_WIDTH = 6
 _GROWN = 60  # spans kept while a partial step grows
 
 
@@ -33,6 +35,7 @@ class Style(NamedTuple):
     """In Toffolis, for each state ahead in the beam that has the same depths and so may be the same."""
     breadth: int = 1
     """How many times the usual number of partial steps are scored."""
+    sides: tuple[int, ...] = SIDES
 
 
 def descend_three_qubits(matrix: Matrix, context: Context) -> Product:
@@ -72,13 +75,17 @@ class Search:
 
     def beam(self, start: State, style: Style, ceiling: float, enough: int = 0) -> State:
         """The state with the least ν on the way to at most `ceiling` Toffolis. A ν of `enough` ends the search."""
-        best, states, stalled = start, [start], 0
+        best, states, stalled, unsure = start, [start], 0, 0
         seen = {start.made}
         while best.nu > enough and states and stalled < _PATIENCE and not self._context.running_late():
             self._context.progress(f"{best.toffolis:,} Toffolis placed, ν = {best.nu:,} left")
             children = [child for state in states for child in self._children(state, style, ceiling)]
             fresh = {c.made: c for c in children if c.made not in seen and c.least_total <= ceiling}
-            states = self._select(fresh.values(), style)[: style.width if self.may_struggle() else 1]
+            ranked = self._select(fresh.values(), style)
+            # Partial steps tie often, and only the steps after them show which was right.
+            is_full = bool(ranked) and states[0].nu - ranked[0].nu == self._size // 8
+            unsure = max(0, unsure - 1) if is_full else _LOOK_AHEAD
+            states = ranked[: max(style.width, _UNSURE_WIDTH * bool(unsure)) if self.may_struggle() else 1]
             seen.update(state.made for state in states)
             closest = min([best, *states], key=lambda state: state.nu)
             best, stalled = closest, stalled + 1 if closest is best else 0
@@ -112,15 +119,15 @@ class Search:
         has_slack = state.nu < (ceiling - state.toffolis) * full  # Without it, only a full step can do.
         thorough = style.thorough and has_slack
         children: list[State] = []
-        for stage, side in product(range(STAGES if self.may_struggle() and not thorough else 1), SIDES):
+        for stage, side in product(range(STAGES if self.may_struggle() and not thorough else 1), style.sides):
             self._spend(400_000)
             spans = islice(full_steps(state.spectrum(side), stage, self._rng, self._spend), self._scored)
             children += self._score(state, side, [_as_move(each, self._qubits) for each in spans])
             # A beam looks at both sides: with one alone it misses the bound far more often.
-            is_enough = not thorough and (side == SIDES[-1] or style.width == 1)
+            is_enough = not thorough and (side == style.sides[-1] or style.width == 1)
             if is_enough and any(state.nu - child.nu == full for child in children):
                 return children
-        for side in SIDES if has_slack and self.may_struggle() else ():
+        for side in style.sides if has_slack and self.may_struggle() else ():
             best = next(self._partial_steps(state, side, style.breadth), [])[: self._scored * style.breadth]
             children += self._score(state, side, [_as_move(each, self._qubits) for each in best])
         return children

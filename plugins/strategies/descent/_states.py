@@ -48,20 +48,21 @@ class State:
     made: frozenset[tuple[int, Move]]
     """The moves made an odd number of times. Equal sets mostly mean the same state by another order."""
     _origin: Matrix
-    """The remainder before the latest move. Most states are dropped before theirs is needed."""
+    _pending: Trail | None
+    """A move that `_origin` has yet to undergo. Most states are dropped before their remainder is needed."""
     _spectra: dict[int, Spectrum]
     _poll: Callable[[], None]
 
     @classmethod
     def start(cls, matrix: Matrix, poll: Callable[[], None]) -> "State":
         (spectrum,) = spectra(matrix.numerators()[None], matrix.sqrt2_exponent, poll)
-        return cls(spectrum.depths, 0, None, frozenset(), matrix, {LEFT: spectrum}, poll)
+        return cls(spectrum.depths, 0, None, frozenset(), matrix, None, {LEFT: spectrum}, poll)
 
     @functools.cached_property
     def remainder(self) -> Matrix:
-        if self.trail is None:
+        if self._pending is None:
             return self._origin
-        side, move, _ = self.trail
+        side, move, _ = self._pending
         (moved,), exponent = apply_moves(_facing(self._origin, side), self._origin.sqrt2_exponent, [move])
         return Matrix._unchecked(moved if side == LEFT else moved.T, exponent)
 
@@ -94,6 +95,22 @@ class State:
             found = spectra(*apply_moves(numerators, self.remainder.sqrt2_exponent, batch), self._poll)
             yield from (self._child(side, move, spectrum) for move, spectrum in zip(batch, found, strict=True))
 
+    def retreat(self, side: int, count: int) -> "State":
+        """The state without the latest `count` moves on one side. The two sides commute, so the other's stay."""
+        kept: list[tuple[int, Move]] = []
+        state, trail = self, self.trail
+        while trail and count:
+            if trail.side == side:
+                (state,), count = state.after(side, [trail.move]), count - 1  # A move is its own inverse.
+            else:
+                kept.append((trail.side, trail.move))
+            trail = trail.earlier
+        for step in reversed(kept):
+            trail = Trail(*step, trail)
+        return attrs.evolve(
+            state, toffolis=2 * self.toffolis - state.toffolis, trail=trail, origin=state.remainder, pending=None
+        )
+
     def moves(self) -> tuple[list[Move], list[Move]]:
         """The moves before and after the remainder, in the order of the matrix product."""
         by_side: tuple[list[Move], list[Move]] = [], []
@@ -106,7 +123,14 @@ class State:
     def _child(self, side: int, move: Move, spectrum: Spectrum) -> "State":
         toffolis, trail = self.toffolis + toffolis_of(move), Trail(side, move, self.trail)
         return State(
-            spectrum.depths, toffolis, trail, self.made ^ {(side, move)}, self.remainder, {side: spectrum}, self._poll
+            spectrum.depths,
+            toffolis,
+            trail,
+            self.made ^ {(side, move)},
+            self.remainder,
+            trail,
+            {side: spectrum},
+            self._poll,
         )
 
 

@@ -9,7 +9,10 @@ from hypothesis import strategies as st
 
 from support import corpus, dense, gates, is_circuit_for, many_controls, random_word, seeds
 from thsynth import Circuit, Matrix, NoResultError, synthesize
+from thsynth.plugins.strategies._cliffords import Product
+from thsynth.plugins.strategies._paulis import Pauli
 from thsynth.plugins.strategies._spinors import dependent
+from thsynth.plugins.strategies.descent._states import SIDES, State
 
 
 def descend(matrix, effort=1.0, **settings):
@@ -74,15 +77,26 @@ def test_known_minimal_counts(name, toffolis):
     assert (result.toffolis, result.minimal) == (toffolis, True)
 
 
-def test_exponents_past_64_bits_beyond_three_qubits():
-    matrix = dense(5, 190)
+def test_a_descent_through_every_integer_type():
+    matrix = dense(6, 170)
     assert matrix.sqrt2_exponent > 125
-    assert descend(matrix, effort=0).toffolis <= 200
+    assert descend(matrix, effort=0).toffolis <= 175
 
 
-@pytest.mark.parametrize("qubits", [5, 7])
-def test_every_exponent_across_the_edges_of_the_integer_types(qubits):
-    assert descend(dense(qubits, 85 - 3 * qubits), effort=0).minimal
+def test_a_deep_circuit_with_some_overlapping_toffolis():
+    assert descend(dense(5, 120, 1), effort=0).toffolis <= 120
+
+
+@pytest.mark.parametrize("side", SIDES)
+def test_moves_can_be_taken_back_on_one_side(side):
+    matrix = dense(4, 3)
+    state = State.start(matrix, lambda: None)
+    for turn, bits in enumerate(itertools.combinations(range(4), 3)):
+        (state,) = state.after(turn % 2, [(Pauli(1 << bits[0], 0), Pauli(0, 1 << bits[1]), Pauli(0, 1 << bits[2]))])
+    back = state.retreat(side, 1)
+    assert (back.toffolis, [len(moves) for moves in back.moves()]) == (3, [1 + side, 2 - side])
+    left, right = (Product.of(moves, Matrix.identity(16)).circuit().matrix() for moves in back.moves())
+    assert left @ back.remainder @ right == matrix
 
 
 def test_the_rank_test_leaves_even_a_single_row_as_it_was():
