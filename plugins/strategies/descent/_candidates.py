@@ -122,8 +122,11 @@ def _modulo(vectors: list[int], plane: tuple[int, int]) -> Span:
     return echelon(vectors)
 
 
-def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> Iterator[list[Span]]:
-    """The `keep` spans of 3 Paulis that kill most of W, then a few of 4, and so on. Each grows from the last."""
+def partial_steps(spectrum: Spectrum, keep: int, classical: bool, rng: np.random.Generator) -> Iterator[list[Span]]:
+    """The `keep` spans of 3 Paulis that kill most of W, then a few of 4, and so on. Each grows from the last.
+
+    With `classical`, each Pauli is all X or all Z, as those of a reversible circuit's Toffolis are.
+    """
     spinors, depths = spectrum.spinors[:_HASHED_SPINORS], np.array(spectrum.depths[:_HASHED_SPINORS])
     qubits = spinors.shape[1].bit_length() - 1
     images = generator_images(spinors)
@@ -138,7 +141,8 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
         order = np.argsort(-killed + rng.random(len(killed)) * 1e-6)
         return np.asarray(order[killed[order] > 0])
 
-    pool = _single_paulis(spinors, qubits)
+    masks = np.arange(1, 2**qubits)
+    pool = np.concatenate((masks, masks << qubits)) if classical else _single_paulis(spinors, qubits)
     pool = pool[best_first(hashed(pool))[:_POOL]] if len(pool) else pool
     swapped = pool >> qubits | (pool & 2**qubits - 1) << qubits
 
@@ -149,6 +153,8 @@ def partial_steps(spectrum: Spectrum, keep: int, rng: np.random.Generator) -> It
     allowed, words = commuting(pool[:keep]), hashed(pool[:keep])
     while spans and len(spans[0]) < qubits:
         members = np.array([span(each) for each in spans])
+        if classical:  # A Toffoli has one target.
+            allowed &= (members.max(axis=1) < 2**qubits)[:, None] | (pool < 2**qubits)
         old, new = np.nonzero(allowed)
         added = members[old] ^ pool[new, None]
         # A span is reached in many ways. A sum over its members tells them apart.

@@ -44,18 +44,16 @@ class _Descent:
         self._cheapest: Cost | None = None
 
     def circuits(self) -> Iterator[Circuit]:
-        widest = max(1, self._problem.options["beam"])
         self._search.budget = self._budget()
         yield from self._attempt(Style(), ties=True)
         # The first result narrows the gap. If it had to overdraw, it is still worth some polish.
         self._search.budget = self._budget() * (1 if self._search.budget > 0 else bool(self._best) / 2)
-        style = Style(width=min(4, widest))
+        styles = self._styles()
         while not self._search.is_spent():
             before = self._search.budget
-            yield from self._attempt(style, ties=False)
+            yield from self._attempt(next(styles), ties=False)
             self._search.budget -= _WORK_UNIT // 100
-            yield from self._polish(until=2 * self._search.budget - before)
-            style = self._random_style(self._rng.randint(min(3, widest), widest))
+            yield from self._polish(until=self._search.budget - (before - self._search.budget) / 2)
         if self._context.to_beat is None:
             raise NoResultError(
                 f"it got stuck after {self._closest.toffolis} Toffolis, with ν down from {self._start.nu} to "
@@ -67,6 +65,15 @@ class _Descent:
         bound, cost = self._start.least_total, self._context.to_beat
         gap = min(4 * bound, cost.toffolis - bound) if cost else 4 * bound
         return float(min(_MOST_WORK, _WORK_UNIT * bound * max(bound, gap)) * self._problem.options["effort"])
+
+    def _styles(self) -> Iterator[Style]:
+        """A quick beam, then one that scores many more moves, then any."""
+        widest, is_permutation = max(1, self._problem.options["beam"]), not self._problem.matrix.sqrt2_exponent
+        yield Style(min(4, widest), classical=is_permutation)
+        yield Style(min(3, widest), True, depth_weight=1, repeat_penalty=0.25, breadth=4, classical=is_permutation)
+        while True:
+            style = self._random_style(self._rng.randint(min(3, widest), widest))
+            yield style._replace(classical=is_permutation and self._rng.random() < 0.5)
 
     def _random_style(self, width: int) -> Style:
         choose = self._rng.choice
@@ -98,17 +105,20 @@ class _Descent:
 
     def _run_down(self, state: State, style: Style, ceiling: float) -> State:
         while (state := self._search.beam(state, style, ceiling)).nu > _FAR * self._worth:
-            if (rescued := self._rescued(state, ceiling)) is None:
+            if (rescued := self._rescued(state, ceiling, style.classical)) is None:
                 break
             state = rescued
         return state
 
-    def _rescued(self, stuck: State, ceiling: float) -> State | None:
+    def _rescued(self, stuck: State, ceiling: float, classical: bool = False) -> State | None:
         """A wrong move a little earlier is the likely cause. Back up on one side, and go on with a wider beam."""
-        for (back, width), side in itertools.product(_RESCUES, SIDES):
+        for (back, width), side in itertools.product(_RESCUES if ceiling == math.inf else _RESCUES[:1], SIDES):
             if not self._search.may_struggle():
                 break
-            style, enough = Style(width, True, 0.5, 0.25, sides=(side,)), max(0, stuck.nu - 2 * self._worth)
+            style, enough = (
+                Style(width, True, 0.5, 0.25, sides=(side,), classical=classical),
+                max(0, stuck.nu - 2 * self._worth),
+            )
             if (state := self._search.beam(stuck.retreat(side, back), style, ceiling, enough)).nu < stuck.nu:
                 return state
         return None

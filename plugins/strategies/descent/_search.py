@@ -36,6 +36,8 @@ class Style(NamedTuple):
     breadth: int = 1
     """How many times the usual number of partial steps are scored."""
     sides: tuple[int, ...] = SIDES
+    classical: bool = False
+    """Whether partial steps must keep a permutation a permutation. There are far fewer of those."""
 
 
 def descend_three_qubits(matrix: Matrix, context: Context) -> Product:
@@ -128,12 +130,16 @@ class Search:
             if is_enough and any(state.nu - child.nu == full for child in children):
                 return children
         for side in style.sides if has_slack and self.may_struggle() else ():
-            best = next(self._partial_steps(state, side, style.breadth), [])[: self._scored * style.breadth]
+            best = next(self._partial_steps(state, side, style.breadth, style.classical), [])[
+                : self._scored * style.breadth
+            ]
             children += self._score(state, side, [_as_move(each, self._qubits) for each in best])
         return children
 
-    def _partial_steps(self, state: State, side: int, breadth: int = 1) -> Iterator[list[Span]]:
-        for spans in partial_steps(state.spectrum(side), _GROWN * breadth, self._rng):
+    def _partial_steps(
+        self, state: State, side: int, breadth: int = 1, classical: bool = False
+    ) -> Iterator[list[Span]]:
+        for spans in partial_steps(state.spectrum(side), _GROWN * breadth, classical, self._rng):
             self._spend(breadth * self._qubits * (500_000 + 800 * min(len(state.depths), 48) ** 2))
             yield spans
 
