@@ -67,10 +67,14 @@ class _Descent:
         return float(min(_MOST_WORK, _WORK_UNIT * bound * max(bound, gap)) * self._problem.options["effort"])
 
     def _styles(self) -> Iterator[Style]:
-        """A quick beam, then one that scores many more moves, then any."""
+        """Three beams with different strengths, and then any."""
         widest, is_permutation = max(1, self._problem.options["beam"]), not self._problem.matrix.sqrt2_exponent
-        yield Style(min(4, widest), classical=is_permutation)
-        yield Style(min(3, widest), True, depth_weight=1, repeat_penalty=0.25, breadth=4, classical=is_permutation)
+        quick, diverse = Style(4), Style(4, True, repeat_penalty=0.5)
+        broad = Style(2, True, depth_weight=2, repeat_penalty=0.25, breadth=8 if is_permutation else 4)
+        # Far above the bound, the first pass has most likely overlooked a move, and not just chosen badly.
+        is_far = (cost := self._context.to_beat) is None or cost.toffolis > 3 * self._start.least_total
+        for style in (broad, quick, diverse) if is_far else (quick, diverse, broad):
+            yield style._replace(width=min(style.width, widest), classical=is_permutation)
         while True:
             style = self._random_style(self._rng.randint(min(3, widest), widest))
             yield style._replace(classical=is_permutation and self._rng.random() < 0.5)
