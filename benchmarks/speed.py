@@ -110,7 +110,7 @@ def batches() -> Iterator[Row]:
         large, small = Path(scratch, "large.jsonl"), Path(scratch, "small.jsonl")
         large.write_text("\n".join(lines))
         small.write_text("\n".join(lines[:200]))
-        one, two = alternately(partial(run, large, 1), partial(run, large, 2), 3)
+        one, two = alternately(partial(run, large, 1), partial(run, large, 2), 5)
         many, few = run(large, 2), run(small, 2)
     target = f"1.7 times: {verdict(one >= 1.7 * two)}"
     yield (

@@ -13,12 +13,11 @@ from thsynth import Circuit, Context, Cost, Matrix, NoResultError, Problem
 from thsynth._values.integers import lowest_terms
 from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move
-from thsynth.plugins.strategies.descent._search import Search, Style, descend_three_qubits
+from thsynth.plugins.strategies.descent._search import FAR, Search, Style, descend_three_qubits
 from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
 
 _WORK_UNIT = 200_000_000
 _MOST_WORK = 12_000_000_000
-_FAR = 4  # Toffolis
 _RESCUES = ((2, 6), (4, 16), (7, 40))  # moves taken back, and beam width
 _WINDOWS = range(3, 13)  # moves
 
@@ -108,7 +107,7 @@ class _Descent:
         return stops
 
     def _run_down(self, state: State, style: Style, ceiling: float) -> State:
-        while (state := self._search.beam(state, style, ceiling)).nu > _FAR * self._worth:
+        while (state := self._search.beam(state, style, ceiling)).nu > FAR * self._worth:
             if (rescued := self._rescued(state, ceiling, style.classical)) is None:
                 break
             state = rescued

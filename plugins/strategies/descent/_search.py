@@ -17,6 +17,7 @@ from thsynth.plugins.strategies._spinors import annihilator
 from thsynth.plugins.strategies.descent._candidates import STAGES, Span, full_steps, partial_steps
 from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
 
+FAR = 4  # Toffolis from the end
 _PATIENCE = 3  # levels without progress
 _LOOK_AHEAD = 3  # levels for which the beam stays wide after a partial step
 _UNSURE_WIDTH = 6
@@ -84,9 +85,11 @@ class Search:
             children = [child for state in states for child in self._children(state, style, ceiling)]
             fresh = {c.made: c for c in children if c.made not in seen and c.least_total <= ceiling}
             ranked = self._select(fresh.values(), style)
-            # Partial steps tie often, and only the steps after them show which was right.
-            is_full = bool(ranked) and states[0].nu - ranked[0].nu == self._size // 8
-            unsure = max(0, unsure - 1) if is_full else _LOOK_AHEAD
+            # Partial steps tie often, and only the steps after them show which was right. Near the end
+            # a wrong one costs little, and a later pass mends it.
+            worth = self._size // 8
+            is_risky = bool(ranked) and ranked[0].nu > max(FAR * worth, states[0].nu - worth)
+            unsure = _LOOK_AHEAD if is_risky else max(0, unsure - 1)
             states = ranked[: max(style.width, _UNSURE_WIDTH * bool(unsure)) if self.may_struggle() else 1]
             seen.update(state.made for state in states)
             closest = min([best, *states], key=lambda state: state.nu)
