@@ -4,17 +4,17 @@ A greedy pass comes first. While the bound is not met and budget remains, fresh 
 second attempts at stretches of the best product, which start from its inside and so see other moves.
 """
 
+import functools
 import itertools
 import math
 import random
 from collections.abc import Iterator
 
 from thsynth import Circuit, Context, Cost, Matrix, NoResultError, Problem
-from thsynth._values.integers import lowest_terms
 from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move
 from thsynth.plugins.strategies.descent._search import FAR, Search, Style, descend_three_qubits
-from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
+from thsynth.plugins.strategies.descent._states import SIDES, State, moved
 
 _WORK_UNIT = 200_000_000
 _MOST_WORK = 12_000_000_000
@@ -163,11 +163,7 @@ class _Descent:
                     yield from self._offer(head.times(_product(end)).times(tail))
 
     def _matrix_of(self, moves: tuple[Move, ...]) -> Matrix:
-        numerators, exponent = self._identity.numerators(), 0
-        for move in reversed(moves):
-            (numerators,), exponent = apply_moves(numerators, exponent, [move])
-            numerators, exponent = lowest_terms(numerators, exponent)
-        return Matrix._unchecked(numerators, exponent)
+        return functools.reduce(moved, reversed(moves), self._identity)
 
 
 def _product(state: State) -> Product:

@@ -10,12 +10,11 @@ import numpy as np
 
 from thsynth import Context, Matrix
 from thsynth._algebra.bound import pivots
-from thsynth._values.integers import lowest_terms
 from thsynth.plugins.strategies._cliffords import Product
 from thsynth.plugins.strategies._paulis import Move, Pauli
 from thsynth.plugins.strategies._spinors import annihilator
 from thsynth.plugins.strategies.descent._candidates import STAGES, Span, full_steps, partial_steps
-from thsynth.plugins.strategies.descent._states import SIDES, State, apply_moves
+from thsynth.plugins.strategies.descent._states import SIDES, State, moved
 
 FAR = 4  # Toffolis from the end
 _PATIENCE = 3  # levels without progress
@@ -46,15 +45,13 @@ def descend_three_qubits(matrix: Matrix, context: Context) -> Product:
 
     On 3 qubits, exactly three Paulis kill a deepest spinor, and their move lowers ν by 1.
     """
-    numerators, exponent = matrix.numerators(), matrix.sqrt2_exponent
     moves: list[Move] = []
-    while deepest := next(pivots(numerators[None], exponent), None):
+    while deepest := next(pivots(matrix.numerators()[None], matrix.sqrt2_exponent), None):
         context.poll()
-        context.progress(f"{len(moves):,} Toffolis, exponent {exponent:,} left")
+        context.progress(f"{len(moves):,} Toffolis, exponent {matrix.sqrt2_exponent:,} left")
         moves.append(_as_move(annihilator(deepest.spinors), 3))
-        (numerators,), exponent = apply_moves(numerators, exponent, moves[-1:])
-        numerators, exponent = lowest_terms(numerators, exponent)
-    return Product.of(moves, Matrix._unchecked(numerators, exponent))
+        matrix = moved(matrix, moves[-1])
+    return Product.of(moves, matrix)
 
 
 class Search:

@@ -40,6 +40,12 @@ def apply_moves(numerators: Integers, exponent: int, moves: Sequence[Move]) -> t
     return (numerators << size - 1) - projected, exponent
 
 
+def moved(matrix: Matrix, move: Move, side: int = LEFT) -> Matrix:
+    """The matrix times one move."""
+    (numerators,), exponent = apply_moves(_facing(matrix, side), matrix.sqrt2_exponent, [move])
+    return Matrix._unchecked(numerators if side == LEFT else numerators.T, exponent)
+
+
 @attrs.frozen(eq=False)
 class State:
     depths: tuple[int, ...]
@@ -63,8 +69,7 @@ class State:
         if self._pending is None:
             return self._origin
         side, move, _ = self._pending
-        (moved,), exponent = apply_moves(_facing(self._origin, side), self._origin.sqrt2_exponent, [move])
-        return Matrix._unchecked(moved if side == LEFT else moved.T, exponent)
+        return moved(self._origin, move, side)
 
     @property
     def nu(self) -> int:
