@@ -66,15 +66,15 @@ _HOMES = {
     "_host.registry": "register unregister",
     "_host.rewrite": "Rewrite RewriteContext",
     "_host.strategy": "Context Cost Problem Strategy",
-    "_pipeline.checking": "verify",
-    "_pipeline.comparison": "Comparison compare",
-    "_pipeline.emitting": "emit",
-    "_pipeline.inspection": "Inspection inspect lower_bound",
-    "_pipeline.reading": "read",
-    "_pipeline.result": "Result",
-    "_pipeline.runner": "Outcome",
-    "_pipeline.synthesis": "synthesize",
-    "_pipeline.words": "factor rewrite",
+    "_jobs.checking": "verify",
+    "_jobs.comparison": "Comparison compare",
+    "_jobs.emitting": "emit",
+    "_jobs.inspection": "Inspection inspect lower_bound",
+    "_jobs.reading": "read",
+    "_jobs.result": "Result",
+    "_search.runner": "Outcome",
+    "_jobs.synthesis": "synthesize",
+    "_jobs.words": "factor rewrite",
     "_values.circuit": "Circuit",
     "_values.errors": "InputError LimitError NoResultError PluginError ThsynthError UndecidedError VerificationError",
     "_values.function": "Function",
@@ -97,15 +97,15 @@ if TYPE_CHECKING:
     from thsynth._host.registry import register, unregister
     from thsynth._host.rewrite import Rewrite, RewriteContext
     from thsynth._host.strategy import Context, Cost, Problem, Strategy
-    from thsynth._pipeline.checking import verify
-    from thsynth._pipeline.comparison import Comparison, compare
-    from thsynth._pipeline.emitting import emit
-    from thsynth._pipeline.inspection import Inspection, inspect, lower_bound
-    from thsynth._pipeline.reading import read
-    from thsynth._pipeline.result import Result
-    from thsynth._pipeline.runner import Outcome
-    from thsynth._pipeline.synthesis import synthesize
-    from thsynth._pipeline.words import factor, rewrite
+    from thsynth._jobs.checking import verify
+    from thsynth._jobs.comparison import Comparison, compare
+    from thsynth._jobs.emitting import emit
+    from thsynth._jobs.inspection import Inspection, inspect, lower_bound
+    from thsynth._jobs.reading import read
+    from thsynth._jobs.result import Result
+    from thsynth._jobs.synthesis import synthesize
+    from thsynth._jobs.words import factor, rewrite
+    from thsynth._search.runner import Outcome
     from thsynth._values.circuit import Circuit
     from thsynth._values.errors import (
         InputError,

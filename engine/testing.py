@@ -4,11 +4,13 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from thsynth._deciders import check
+from thsynth._deciders.derivation import check_derivation
 from thsynth._host.backend import Backend
 from thsynth._host.registry import entry_for
 from thsynth._host.strategy import Context, Problem, Strategy
-from thsynth._pipeline.checking import verify
-from thsynth._pipeline.synthesis import synthesize
+from thsynth._jobs.checking import verify
+from thsynth._jobs.synthesis import synthesize
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import NoResultError, ThsynthError, VerificationError
 from thsynth._values.function import Function
@@ -18,8 +20,6 @@ from thsynth._values.matrix import Matrix
 from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
-from thsynth._verify import check
-from thsynth._verify.derivation import check_derivation
 from thsynth.algebra import Derivation
 
 __all__ = ["check_backend", "check_strategy", "random_circuit"]

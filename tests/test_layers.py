@@ -10,10 +10,14 @@ import pytest
 import thsynth
 from support import ROOT, run
 
-LAYERS = ["_values", "algebra", "_verify", "_words", "_host", "_pipeline", "_batch", "_tables", "_cli"]
+LAYERS = [
+    *["_values", "_proof", "algebra", "_deciders", "_words", "_host", "toolkit"],
+    *["_search", "_jobs", "_batch", "_tables", "_cli"],
+]
+TOOLKIT = [f"thsynth.toolkit.{path.stem}" for path in sorted((ROOT / "engine/toolkit").glob("[a-z]*.py"))]
 CORE_DEPENDENCIES = {"attrs", "click", "llvmlite", "numba", "numpy", "pluggy", "thsynth"}
 EXTRAS = {"qiskit": "qiskit", "distributed": "cluster", "matplotlib": "plot"}  # and a word in the path of its adapter
-PUBLIC = ["thsynth", "thsynth.algebra", "thsynth.algebra.gf2", "thsynth.limits"]
+PUBLIC = ["thsynth", "thsynth.algebra", "thsynth.algebra.gf2", "thsynth.limits", *TOOLKIT]
 
 
 def imports(path):
@@ -45,7 +49,7 @@ def test_folders_import_only_the_engine(folder, forbidden):
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_engine_layers_import_downwards(layer):
-    allowed = ["limits", *LAYERS[: LAYERS.index(layer) + 1]]
+    allowed = ["limits", "_compiled", *LAYERS[: LAYERS.index(layer) + 1]]
     ours = [(p.name, name) for p in sources(f"engine/{layer}") for name in imports(p) if name.startswith("thsynth")]
     upward = {(file, name) for file, name in ours if name.split(".")[1] not in allowed}
     assert upward <= {("circuit.py", "thsynth.emit")}  # a circuit's picture in a notebook

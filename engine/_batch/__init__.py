@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from thsynth._pipeline.settings import Settings
+from thsynth._search.settings import Settings
 
 PathLike = str | os.PathLike[str]
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from thsynth._batch.index import Index
 from thsynth._batch.inputs import Item
 from thsynth._batch.records import RESULTS, Record, digest, files_of, latest_success, read_records
-from thsynth._pipeline.files import DRAFTS, real_path, replacing
+from thsynth._jobs.files import DRAFTS, real_path, replacing
 from thsynth._values.errors import InputError
 
 PREVIOUS = "previous"

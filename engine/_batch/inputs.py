@@ -11,7 +11,7 @@ from typing import BinaryIO, NamedTuple
 from thsynth import limits
 from thsynth._batch.records import Record, digest, users_keys
 from thsynth._host.reader import Source
-from thsynth._pipeline.reading import load
+from thsynth._jobs.reading import load
 from thsynth._values.errors import InputError
 
 _LINE_SUFFIXES = (".jsonl", ".ndjson")

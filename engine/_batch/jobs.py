@@ -13,10 +13,10 @@ from thsynth._batch.records import digest
 from thsynth._host.faults import describe
 from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
-from thsynth._pipeline.emitting import emit
-from thsynth._pipeline.session import Session
-from thsynth._pipeline.settings import Settings
-from thsynth._pipeline.synthesis import solve
+from thsynth._jobs.emitting import emit
+from thsynth._jobs.synthesis import solve
+from thsynth._search.session import Session
+from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, NoResultError
 from thsynth._values.gate import Gate

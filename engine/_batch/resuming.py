@@ -10,7 +10,7 @@ from thsynth._batch.jobs import versions
 from thsynth._batch.records import Record, digest
 from thsynth._host.reader import Source
 from thsynth._host.registry import AUTO, Entry, registry
-from thsynth._pipeline.settings import Settings
+from thsynth._search.settings import Settings
 
 # The settings that change a result by themselves. The others count through the strategies that could take part.
 _DECISIVE = ("gate_set", "ancillas", "measure", "minimize", "use", "outputs", "qubit_order", "strict")

@@ -18,8 +18,8 @@ from thsynth._batch.processes import run_locally
 from thsynth._batch.records import FORMAT_VERSION, Record, digest, latest_success, search_keys
 from thsynth._batch.resuming import Circumstances
 from thsynth._host.reader import Source
-from thsynth._pipeline.emitting import choose_backend
-from thsynth._pipeline.settings import Settings
+from thsynth._jobs.emitting import choose_backend
+from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError
 
 

@@ -8,9 +8,9 @@ from thsynth._batch.jobs import versions
 from thsynth._batch.records import Record, digest
 from thsynth._host.reader import Source
 from thsynth._host.registry import PROJECT, Entry, registry
-from thsynth._pipeline.checking import verify
-from thsynth._pipeline.reading import read
-from thsynth._pipeline.settings import Settings
+from thsynth._jobs.checking import verify
+from thsynth._jobs.reading import read
+from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import ThsynthError
 

@@ -12,12 +12,12 @@ import click
 from thsynth._cli import INTERRUPTED, many, options, terminal, views
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import registry
-from thsynth._pipeline import checking, inspection, synthesis, words
-from thsynth._pipeline.emitting import choose_backend, claimant
-from thsynth._pipeline.reading import load, naming, read, read_until
-from thsynth._pipeline.result import Result
-from thsynth._pipeline.session import Session
-from thsynth._pipeline.settings import Settings
+from thsynth._jobs import checking, inspection, synthesis, words
+from thsynth._jobs.emitting import choose_backend, claimant
+from thsynth._jobs.reading import load, naming, read, read_until
+from thsynth._jobs.result import Result
+from thsynth._search.session import Session
+from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError, NoResultError, ThsynthError, VerificationError
 from thsynth._values.wording import count
 

@@ -12,11 +12,11 @@ import click
 from thsynth._cli import INTERRUPTED, options, terminal, views
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import registry
-from thsynth._pipeline.comparison import Comparison, compare_all
-from thsynth._pipeline.inspection import inspect
-from thsynth._pipeline.reading import load, naming
-from thsynth._pipeline.session import Session
-from thsynth._pipeline.settings import Settings
+from thsynth._jobs.comparison import Comparison, compare_all
+from thsynth._jobs.inspection import inspect
+from thsynth._jobs.reading import load, naming
+from thsynth._search.session import Session
+from thsynth._search.settings import Settings
 from thsynth._tables import DEFAULT_COLUMNS, FORMATS, LETTERS_NOTE, choose_format
 from thsynth._values.errors import InputError, ThsynthError
 from thsynth._values.wording import printable

@@ -12,7 +12,7 @@ import click
 
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import AUTO
-from thsynth._pipeline.settings import DEFAULT_TIME_LIMIT, USES
+from thsynth._search.settings import DEFAULT_TIME_LIMIT, USES
 
 Command = Callable[..., Any]
 

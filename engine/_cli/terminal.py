@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from thsynth._pipeline.files import check_writable, descriptor_of, real_path, write_whole
+from thsynth._jobs.files import check_writable, descriptor_of, real_path, write_whole
 from thsynth._values.errors import InputError
 from thsynth._values.wording import printable
 

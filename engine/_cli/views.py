@@ -7,8 +7,8 @@ from typing import Any
 from thsynth import limits
 from thsynth._cli.terminal import table
 from thsynth._host.registry import Entry, Registry
-from thsynth._pipeline.comparison import Comparison
-from thsynth._pipeline.inspection import Inspection
+from thsynth._jobs.comparison import Comparison
+from thsynth._jobs.inspection import Inspection
 from thsynth._values.wording import count, printable
 
 _LARGEST_DRAWN = 64

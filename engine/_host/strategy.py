@@ -58,6 +58,8 @@ class Problem:
     """The share of its usual work that a search should spend. It is less than 1 on a piece of a larger job."""
     jobs: int = attrs.field(default=1, kw_only=True)
     """How many threads a search may use. Its result must not depend on this."""
+    quick: bool = attrs.field(default=False, kw_only=True)
+    """True on one small piece of many, where a construction is wanted and a long search is not."""
 
     @property
     def matrix(self) -> Matrix:
@@ -69,6 +71,14 @@ class Problem:
 
 class Context(ABC):
     """A strategy's line to the engine while it runs. The engine makes these."""
+
+    spent: int = 0
+    """The ticks of work that `spend` has counted in this turn."""
+
+    def spend(self, ticks: float) -> None:
+        """Count some work, and poll. A tick is about a microsecond of one core, but never read from a clock."""
+        self.spent += int(ticks)
+        self.poll()
 
     @abstractmethod
     def poll(self, letters: int = 0) -> None:
@@ -102,12 +112,19 @@ class Context(ABC):
 
     @abstractmethod
     def solve(
-        self, matrix: Spec, *, effort: float = 1.0, ancillas: int | None = None, below: float | None = None
+        self,
+        matrix: Spec,
+        *,
+        effort: float = 1.0,
+        ancillas: int | None = None,
+        below: float | None = None,
+        quick: bool | None = None,
     ) -> Circuit | None:
         """The best verified circuit over H for a piece of the work, which may be any spec, or None.
 
         It comes from the strategies that are not already at work, under the same deadline, and never measures.
-        They spend the share `effort` of this problem's effort, and below a tenth nothing is improved afterwards.
+        They spend the share `effort` of this problem's effort. A `quick` piece gets constructions, and is not improved
+        afterwards: by default, that is one whose effort is below a tenth, or a piece of a quick problem.
         `ancillas` defaults to this problem's. The circuit has fewer than `below` Toffolis: pass `math.inf` for any
         circuit. By default it must cost less than `to_beat`.
         """

@@ -11,7 +11,7 @@ import attrs
 
 from thsynth._batch.records import RESULTS, Record, read_records
 from thsynth._host.registry import INPUT
-from thsynth._pipeline.comparison import Comparison
+from thsynth._jobs.comparison import Comparison
 from thsynth._values.errors import InputError
 
 Figures = Mapping[str, Any]

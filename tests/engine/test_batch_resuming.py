@@ -13,7 +13,7 @@ from support import DATA, ROOT, installed, run, strategy
 from thsynth import InputError, batch
 from thsynth._batch.index import Index
 from thsynth._batch.records import search_keys
-from thsynth._pipeline import clock
+from thsynth._search import clock
 
 
 @pytest.fixture(autouse=True)

@@ -19,13 +19,13 @@ from thsynth import (
     UndecidedError,
     VerificationError,
 )
-from thsynth._verify import check, claims, proving
-from thsynth._verify.budget import Budget, Exhausted
-from thsynth._verify.dead_gates import have_equal_live_gates
-from thsynth._verify.dense import check_dense
-from thsynth._verify.diagrams import find_by_diagram
-from thsynth._verify.identities import Graph, find_by_expansion, vanishes_on_a_cut
-from thsynth._verify.moves import check_moves
+from thsynth._deciders import check, claims, proving
+from thsynth._deciders.budget import Budget, Exhausted
+from thsynth._deciders.dead_gates import have_equal_live_gates
+from thsynth._deciders.dense import check_dense
+from thsynth._deciders.diagrams import find_by_diagram
+from thsynth._deciders.identities import Graph, find_by_expansion, vanishes_on_a_cut
+from thsynth._deciders.moves import check_moves
 from thsynth.algebra import Product, controlled_x, controlled_z, gf2
 
 SIZES = {"x": 1, "h": 1, "cx": 2, "ccx": 3}
@@ -331,8 +331,8 @@ def test_a_network_of_many_inputs_is_checked_by_its_structure(use):
 
 
 def test_what_no_checker_can_decide_is_undecided(monkeypatch):
-    monkeypatch.setattr("thsynth._verify.choosing._WORK", 0)
-    monkeypatch.setattr("thsynth._verify.choosing._WORK_PER_GATE", 0)
+    monkeypatch.setattr("thsynth._deciders.choosing._WORK", 0)
+    monkeypatch.setattr("thsynth._deciders.choosing._WORK_PER_GATE", 0)
     with pytest.raises(UndecidedError):
         check(adder(40), adder(40, roundabout=True))
 

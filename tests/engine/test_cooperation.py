@@ -22,7 +22,7 @@ from thsynth import (
     Source,
     synthesize,
 )
-from thsynth._pipeline.synthesis import Interrupted
+from thsynth._jobs.synthesis import Interrupted
 
 SPARE = Circuit(4, gates("ccx 0 1 2; ccx 0 2 3; ccx 0 1 2"))
 LEAN = Circuit(4, gates("cx 1 2; ccx 0 2 3; cx 1 2"))

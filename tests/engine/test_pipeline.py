@@ -21,7 +21,7 @@ from support import (
     strategy,
 )
 from thsynth import Circuit, Cost, InputError, Matrix, NoResultError, Word, compare, factor, limits, synthesize
-from thsynth._pipeline import clock
+from thsynth._search import clock
 
 STRATEGIES = ["reversible", "descent", "global", "householder", "local"]
 WASTEFUL = Circuit(3, gates("ccx 0 1 2; h 1; h 2; ccx 0 2 1; h 1; h 2; ccx 0 1 2"))  # a Toffoli as three

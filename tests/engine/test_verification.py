@@ -19,8 +19,8 @@ from thsynth import (
     synthesize,
     verify,
 )
-from thsynth._pipeline.checking import compare
-from thsynth._verify import check
+from thsynth._deciders import check
+from thsynth._jobs.checking import compare
 from thsynth.testing import random_circuit
 
 C3X = Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), 1)

@@ -8,7 +8,6 @@ import attrs
 
 from thsynth import Function, Network, limits
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._compiled import in_threads
 from thsynth.plugins.strategies._networks.builder import and_count, tidied
 from thsynth.plugins.strategies._networks.constructions import constructions
 from thsynth.plugins.strategies._networks.cuts import rewritten
@@ -18,6 +17,7 @@ from thsynth.plugins.strategies._networks.reduction import Reduction
 from thsynth.plugins.strategies._networks.tables import Poll, Tables
 from thsynth.plugins.strategies._networks.trees import with_shared_pairs
 from thsynth.plugins.strategies._networks.walk import Prices, Walk, can_walk, most_ands, step_work
+from thsynth.toolkit.kernels import in_threads
 
 _WORK = 2_500_000  # for one goal, in steps on a small network
 _WALKERS = 4

@@ -7,7 +7,7 @@ each after those that it reads. Sums are masks of at most 63 signals.
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit, popcount
+from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 Words = NDArray[np.int64]
 

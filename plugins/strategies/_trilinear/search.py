@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._compiled import in_threads
 from thsynth.plugins.strategies._trilinear import walk
 from thsynth.plugins.strategies._trilinear.registers import by_register
 from thsynth.plugins.strategies._trilinear.terms import (
@@ -18,6 +17,7 @@ from thsynth.plugins.strategies._trilinear.terms import (
     members,
     merge_shared,
 )
+from thsynth.toolkit.kernels import in_threads
 
 _WALKS_ON_ONE_PART = 4
 _MOST_TERMS = 400

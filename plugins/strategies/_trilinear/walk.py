@@ -11,7 +11,7 @@ so a flip takes constant time.
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth.plugins.strategies._compiled import kernel, popcount
+from thsynth.toolkit.kernels import kernel, popcount
 
 Words = NDArray[np.int64]
 

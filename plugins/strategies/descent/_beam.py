@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thsynth.plugins.strategies._compiled import in_threads
 from thsynth.plugins.strategies.descent._codes import without_ancilla
 from thsynth.plugins.strategies.descent._pauli_depth import Table, fits
 from thsynth.plugins.strategies.descent._proposals import Proposal, propose
 from thsynth.plugins.strategies.descent._scorer import moved
 from thsynth.plugins.strategies.descent._states import SIDES, Codes, State
 from thsynth.plugins.strategies.descent._styles import Style
+from thsynth.toolkit.kernels import in_threads
 
 _FAR = 12  # Toffolis from the end
 _UNSURE_WIDTH = 6

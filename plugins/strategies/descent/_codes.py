@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import Integers, gf2
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit, popcount
 from thsynth.plugins.strategies.descent._states import Codes
+from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 Array = NDArray[np.int64]
 

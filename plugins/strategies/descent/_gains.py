@@ -7,9 +7,9 @@ form a plane, and the move mixes the rows of Q times each member.
 import numpy as np
 
 from thsynth.algebra import Integers
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit, popcount
 from thsynth.plugins.strategies.descent._codes import Array, anticommute, walsh_transform
 from thsynth.plugins.strategies.descent._pauli_depth import PROBES, Floats
+from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 _SCOUTS = 24  # rows from which the planes through a Pauli are sought
 _VOTERS = 62  # rows that vote on a third Pauli. With the plane's two Paulis, they fill a word.

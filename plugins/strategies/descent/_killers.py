@@ -7,11 +7,11 @@ A collision only costs a wasted candidate: each is scored exactly later.
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit
 from thsynth.plugins.strategies.descent._codes import Array
 from thsynth.plugins.strategies.descent._full_steps import probes_and_checks
 from thsynth.plugins.strategies.descent._spans import highest
 from thsynth.plugins.strategies.descent._states import Spectrum
+from thsynth.toolkit.kernels import kernel, lowest_bit
 
 _LANES = 64  # candidates whose ranks are taken side by side
 

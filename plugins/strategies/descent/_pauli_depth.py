@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import Integers, lowest_terms
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit
 from thsynth.plugins.strategies.descent._codes import Array, symmetric_codes, walsh_transform
+from thsynth.toolkit.kernels import kernel, lowest_bit
 
 Floats = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import Integers
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit, popcount
 from thsynth.plugins.strategies.descent._codes import Array
+from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 
 def word_for(exponent: int, qubits: int) -> type | None:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from thsynth.algebra import Integers
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit
 from thsynth.plugins.strategies.descent._codes import Array, anticommute, symmetric_codes
+from thsynth.toolkit.kernels import kernel, lowest_bit
 
 _WAYS = 7  # A span of three Paulis is reached from each of its planes.
 

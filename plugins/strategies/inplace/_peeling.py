@@ -11,9 +11,9 @@ import numpy as np
 from thsynth import Circuit, Context
 from thsynth.algebra import Integers, Product
 from thsynth.plugins.strategies._classical.shears import Planes, Shear, lightest_planes
-from thsynth.plugins.strategies._compiled import in_threads
 from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._measures import Measure, Peak, Spread
+from thsynth.toolkit.kernels import in_threads
 
 _LEADER_WORK, _FOLLOWER_WORK = 2e8, 5e6  # for one side of one state; they decide how light its planes are
 _CHILDREN = 8  # for each side of a state

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth.plugins.strategies._compiled import kernel
 from thsynth.plugins.strategies.windows._triples import Table, clash, copy_row, shared
+from thsynth.toolkit.kernels import kernel
 
 Flags = NDArray[np.uint8]
 Random = NDArray[np.uint64]

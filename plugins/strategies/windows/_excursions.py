@@ -7,11 +7,11 @@ the derivation stays short.
 
 import numpy as np
 
-from thsynth.plugins.strategies._compiled import kernel, popcount
 from thsynth.plugins.strategies.windows._choosing import WIDEST, Random, bring_together, choose_window, draw, survey
 from thsynth.plugins.strategies.windows._paths import position_of, propose, shorten, take
 from thsynth.plugins.strategies.windows._relations import SCRATCH
 from thsynth.plugins.strategies.windows._triples import MARKS, NAME, ROW, Table, clash, copy_row, shared
+from thsynth.toolkit.kernels import kernel, popcount
 
 LONGEST = 1024
 HEADROOM = 3  # A window grows by fewer moves than this on the way.

@@ -5,10 +5,10 @@ So a path still means something when steps are left out, and can be cut down to 
 
 import numpy as np
 
-from thsynth.plugins.strategies._compiled import kernel
 from thsynth.plugins.strategies.windows._choosing import Random, draw
 from thsynth.plugins.strategies.windows._relations import SCRATCH, rewrite, split
 from thsynth.plugins.strategies.windows._triples import NAME, Table, copy_row, load, masks, number_of
+from thsynth.toolkit.kernels import kernel
 
 # A step: two moves, a choice, for a split the name of its piece, and a member of each move by number and by value.
 _FIRST, _SECOND, _CHOICE, _PIECE, _OF_FIRST, _OF_SECOND = 0, 1, 2, 3, 4, 7

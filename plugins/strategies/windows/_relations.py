@@ -11,7 +11,6 @@ Where the signs of shared members differ, a CZ is left over, and is carried thro
 The second half of a table is scratch space.
 """
 
-from thsynth.plugins.strategies._compiled import kernel, lowest_bit, popcount
 from thsynth.plugins.strategies.windows._triples import (
     NAME,
     Table,
@@ -29,6 +28,7 @@ from thsynth.plugins.strategies.windows._triples import (
     store,
     times,
 )
+from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 SCRATCH = 4  # rows beyond twice the most moves
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import Move, Pauli
-from thsynth.plugins.strategies._compiled import kernel, popcount
+from thsynth.toolkit.kernels import kernel, popcount
 
 MOST_WIRES = 63
 ALL_X, ALL_Z, MARKS, NAME = 9, 10, 11, 12

@@ -5,7 +5,7 @@ import pytest
 from branches import acts_as, computed_and_uncomputed, random_gates, ripple_adder
 from support import gates
 from thsynth import Circuit, Gate, InputError
-from thsynth._verify.gadgets import proves
+from thsynth._deciders.gadgets import proves
 from thsynth.algebra import CubicSum
 from thsynth.plugins.strategies._trilinear import lower_rank
 

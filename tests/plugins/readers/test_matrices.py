@@ -8,7 +8,7 @@ import sympy
 import thsynth
 from support import DATA, corpus, read_text
 from thsynth import InputError, LimitError, Matrix
-from thsynth._pipeline.reading import as_reading
+from thsynth._jobs.reading import as_reading
 
 SPELLINGS = DATA / "spellings"
 TURN = Matrix([[1, -1], [1, 1]], 1)  # neither symmetric nor its own negative

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from support import CORPUS
-from thsynth.plugins.strategies._compiled import in_threads, kernel, lowest_bit, popcount
+from thsynth.toolkit.kernels import in_threads, kernel, lowest_bit, popcount
 
 SCRIPT = """
-from thsynth.plugins.strategies._compiled import kernel
+from thsynth.toolkit.kernels import kernel
 
 @kernel
 def double(number):

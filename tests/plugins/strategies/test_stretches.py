@@ -4,7 +4,7 @@ import pytest
 
 from support import gates
 from thsynth import Circuit, Gate
-from thsynth._verify.derivation import check_derivation
+from thsynth._deciders.derivation import check_derivation
 from thsynth.algebra import Derivation, Move, Patch, Substitution
 from thsynth.plugins.strategies._stretches import Draft, Stretch, spare_gates
 from thsynth.plugins.strategies._stretches.cutting import cut

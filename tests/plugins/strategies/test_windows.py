@@ -6,7 +6,7 @@ import pytest
 import thsynth
 from support import circuit_array, gates, installed, strategy
 from thsynth import Circuit, Gate, InputError
-from thsynth._verify.derivation import check_derivation
+from thsynth._deciders.derivation import check_derivation
 from thsynth.algebra import Clifford, Product
 from thsynth.plugins.strategies._stretches import Draft
 from thsynth.plugins.strategies.windows import Windows

@@ -1,0 +1,1 @@
+"""What users ask for: read, synthesise, factor, verify, inspect, compare and emit."""

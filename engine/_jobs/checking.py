@@ -1,0 +1,220 @@
+"""The user's own check of one operator against another."""
+
+import contextlib
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, islice
+
+import numpy as np
+
+from thsynth import limits
+from thsynth._deciders import check
+from thsynth._deciders.dense import Operator, dimension_of
+from thsynth._host.reader import Reading
+from thsynth._jobs.proofs import first_proved
+from thsynth._jobs.reading import as_reading
+from thsynth._search.clock import Clock, OutOfTime
+from thsynth._search.settings import QubitOrder, as_seconds, check_choice
+from thsynth._values.circuit import Circuit
+from thsynth._values.columns import qubits_for
+from thsynth._values.errors import InputError, UndecidedError, VerificationError
+from thsynth._values.function import Function
+from thsynth._values.gate import Gate
+from thsynth._values.integers import as_indices
+from thsynth._values.isometry import Isometry
+from thsynth._values.matrix import Matrix
+from thsynth._values.spec import Spec
+from thsynth._values.word import Word
+
+_HINT_SECONDS = 3.0  # or as long as the check took
+_MOST_ANCILLA_GUESSES = 12
+
+
+def verify(
+    expected: object,
+    result: object,
+    *,
+    qubit_order: QubitOrder = "big",
+    use: str | None = None,
+    outputs: int | None = None,
+    up_to_phase: bool = False,
+    ancillas: Iterable[int] | None = None,
+    time_limit: float = math.inf,
+) -> None:
+    """Return if `result` is proved to do what `expected` says. Both may be anything that `synthesize` takes.
+
+    VerificationError names a basis state on which they differ, and says if they would agree with the qubits
+    reversed, transposed, up to sign, or with other wires as ancillas. UndecidedError means that neither was shown.
+    If `result` has more qubits, its leading block counts, unless `ancillas` lists its wires that start and end at 0.
+    """
+    readings = as_reading(expected, use, outputs), as_reading(result)
+    compare(*readings, qubit_order=qubit_order, up_to_phase=up_to_phase, ancillas=ancillas, time_limit=time_limit)
+
+
+def compare(
+    first: Reading,
+    second: Reading,
+    *,
+    qubit_order: QubitOrder = "big",
+    up_to_phase: bool = False,
+    ancillas: Iterable[int] | None = None,
+    time_limit: float = math.inf,
+) -> list[str]:
+    """As `verify`, and return what the user should know about the sense in which they are equal."""
+    check_choice("qubit_order", qubit_order, ("big", "little"))
+    clock = Clock(as_seconds(time_limit))
+    pair = _Pair(*_spec_first(first, second), qubit_order == "little")
+    wires = None if ancillas is None else pair.checked_ancillas(as_indices(ancillas))
+    operator = pair.arranged(wires)
+    try:
+        _check_is_operator(pair.spec, clock)
+        # The only other phase that is real is -1.
+        is_negated = first_proved(pair.spec, [operator, _negated(operator)] if up_to_phase else [operator], clock)
+    except OutOfTime as stop:
+        raise UndecidedError(f"{stop} before they were proved equal or told apart") from None
+    except VerificationError as error:
+        error.result = second.operator
+        if hint := _hint(pair, operator, wires is None, up_to_phase, clock):
+            error.args = (f"{error}. They would agree {hint}",)
+        raise
+    return [*pair.notes(wires), *["B is minus A, which a global phase allows"] * is_negated]
+
+
+def _spec_first(first: Reading, second: Reading) -> tuple[Reading, Reading]:
+    """B must be an operator. If it is a table, and all of one, it becomes a matrix or takes A's place."""
+    table = second.operator
+    if isinstance(table, Operator):
+        return first, second
+    if not isinstance(table, Isometry) and not table.is_partial:
+        if table.qubits <= limits.MAX_QUBITS:
+            return first, Reading(table.matrix(), wired=second.wired)
+        if isinstance(first.operator, Circuit) and first.operator.qubits == table.qubits:
+            return second, first
+    raise InputError(
+        f"B must be a circuit, a word or a matrix, not this {type(table).__name__.lower()}. "
+        "Put the function, permutation or state first"
+    )
+
+
+class _Pair:
+    """A and B, with B's wires put in the order in which its leading block is to be A."""
+
+    def __init__(self, first: Reading, second: Reading, is_little: bool) -> None:
+        spec = first.matrix if isinstance(first.operator, Word) else first.operator
+        if is_little and first.wired:
+            spec, is_little = (spec.reverse_qubits(), True) if isinstance(spec, Matrix | Circuit) else (spec, False)
+        assert isinstance(second.operator, Operator)
+        self.spec: Spec = spec
+        self.operator: Operator = second.operator
+        self.qubits = qubits_for(dimension_of(self.operator))
+        self.extra = self.qubits - spec.qubits
+        self._is_little, self._is_wired = is_little, second.wired
+
+    def checked_ancillas(self, wires: Sequence[int]) -> list[int]:
+        width = self.operator.width if isinstance(self.operator, Circuit) else self.qubits
+        if stray := [wire for wire in wires if not 0 <= wire < width]:
+            raise InputError(f"B has the wires 0 to {width - 1}, so {stray[0]} cannot be an ancilla")
+        listed = sorted({wire for wire in wires if wire < self.qubits})
+        if len(listed) != self.extra:
+            raise InputError(
+                f"A has {self.spec.qubits} qubits, and B has {self.qubits - len(listed)} besides its ancillas. "
+                "List just the wires that B has in addition"
+            )
+        return listed
+
+    def arranged(self, ancillas: Sequence[int] | None) -> Operator:
+        """By default the ancillas are the highest bits."""
+        if self.extra < 0 or (ancillas is None and not (self._is_little and self._is_wired)):
+            return self.operator
+        if ancillas is None:
+            ancillas = range(self.spec.qubits, self.qubits)
+        data = sorted(set(range(self.qubits)).difference(ancillas))
+        if not self._is_little:
+            return _reordered(self.operator, [*ancillas, *data])
+        if self._is_wired:
+            return _reordered(self.operator, [*ancillas, *self.other_order(data)])
+        return _reordered(self.operator, [self.qubits - 1 - wire for wire in (*ancillas, *reversed(data))])
+
+    def other_order(self, wires: Sequence[int]) -> list[int]:
+        """The wires reversed: for a function, its inputs and its outputs apart."""
+        split = self.spec.inputs if isinstance(self.spec, Function) else len(wires)
+        return [*reversed(wires[:split]), *reversed(wires[split:])]
+
+    def notes(self, ancillas: Sequence[int] | None) -> Iterator[str]:
+        if ancillas is None and self.extra > 0:
+            end = "last" if self._is_little else "first"
+            wires = f"its {end} wire starts" if self.extra == 1 else f"its {end} {self.extra} wires start"
+            yield f"B has {self.qubits} data qubits and A has {self.spec.qubits}: they are equal only if {wires} at 0"
+
+
+def _reordered(operator: Operator, order: Sequence[int]) -> Operator:
+    """Wire i of the result is wire `order[i]`."""
+    if isinstance(operator, Circuit):
+        return operator.on(np.argsort(order).tolist())
+    matrix = _as_matrix(operator).padded()
+    indices = np.arange(matrix.dimension).reshape((2,) * matrix.qubits).transpose(order).ravel()
+    return Matrix._unchecked(matrix.numerators()[np.ix_(indices, indices)], matrix.sqrt2_exponent)
+
+
+def _as_matrix(operator: Matrix | Word) -> Matrix:
+    return operator.matrix() if isinstance(operator, Word) else operator
+
+
+def _negated(operator: Operator) -> Operator:
+    if isinstance(operator, Circuit):
+        return operator.then(Circuit(operator.qubits, [Gate.of("x", 0), Gate.of("h", 0)] * 4))
+    return -_as_matrix(operator)
+
+
+def _check_is_operator(spec: Spec, clock: Clock) -> None:
+    if not isinstance(spec, Circuit):
+        return
+    try:
+        first_proved(spec, [spec], clock)
+    except VerificationError as error:
+        raise InputError(
+            f"A is no operator on its data qubits: {error}. Uncompute its ancillas, or declare them as data"
+        ) from None
+    except UndecidedError:
+        raise UndecidedError("could not prove that A returns its ancillas to 0, whatever its outcomes") from None
+
+
+def _hint(pair: _Pair, operator: Operator, may_move_ancillas: bool, up_to_phase: bool, clock: Clock) -> str | None:
+    moment = min(clock.limit, clock.elapsed + max(_HINT_SECONDS, clock.elapsed))
+    with contextlib.suppress(OutOfTime):
+        for reasons, variant in _near_misses(pair, operator, may_move_ancillas):
+            clock.poll_until(moment)
+            with contextlib.suppress(VerificationError, UndecidedError):
+                check(pair.spec, variant, lambda: clock.poll_until(moment))
+                return " and ".join(reason for reason in reasons if not up_to_phase or reason != "up to sign")
+    return None
+
+
+def _near_misses(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> Iterator[tuple[list[str], Operator]]:
+    """Other readings of B, the likeliest first."""
+    if pair.extra < 0:
+        return
+    if isinstance(operator, Word):
+        operator = operator.matrix()
+    yield ["up to sign"], _negated(operator)
+    variants: list[tuple[list[str], Operator]] = []
+    if pair.extra and may_move_ancillas:
+        for wires in islice(combinations(reversed(range(pair.qubits)), pair.extra), _MOST_ANCILLA_GUESSES):
+            variants.append(([f"with {_named(wires[::-1])}"], pair.arranged(wires[::-1])))
+    readings: list[tuple[list[str], Operator]] = [([], operator)]
+    if not (isinstance(operator, Circuit) and operator.measurements):
+        readings.append((["with one of them transposed (inverted)"], operator.inverse()))
+    variants += readings[1:]
+    if dimension_of(pair.spec) == 2**pair.spec.qubits:
+        order = [*range(pair.extra), *pair.other_order(range(pair.extra, pair.qubits))]
+        reason = "with the qubits reversed (the other qubit order)"
+        variants += [([*reasons, reason], _reordered(each, order)) for reasons, each in readings]
+    yield from variants
+    yield from (([*reasons, "up to sign"], _negated(each)) for reasons, each in variants)
+
+
+def _named(wires: Sequence[int]) -> str:
+    if len(wires) == 1:
+        return f"wire {wires[0]} of B as a clean ancilla"
+    is_run = wires[-1] - wires[0] == len(wires) - 1
+    return f"wires {f'{wires[0]}-{wires[-1]}' if is_run else ','.join(map(str, wires))} of B as clean ancillas"

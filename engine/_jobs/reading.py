@@ -1,0 +1,144 @@
+"""Find the reader that understands a file or a Python object."""
+
+import math
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import attrs
+
+from thsynth import limits
+from thsynth._host.faults import SIGNALS, describe
+from thsynth._host.reader import Reader, Reading, Source
+from thsynth._host.registry import registry
+from thsynth._jobs.uses import from_values, with_use
+from thsynth._search.clock import Clock, OutOfTime
+from thsynth._search.settings import USES, as_seconds, check_choice
+from thsynth._values.errors import InputError, LimitError, NoResultError
+from thsynth._values.spec import Spec
+from thsynth._values.word import Word
+
+_CHUNK = 2**20
+
+
+def read(path: object, *, use: str | None = None, outputs: int | None = None, time_limit: float = math.inf) -> Reading:
+    """What a file holds, recognised by its content. "-" is standard input, and a Source is content in memory.
+
+    Any Python operator that `synthesize` takes is converted too. `use` and `outputs` are `--as` and `--outputs`.
+    """
+    if use is not None:
+        check_choice("use", use, USES)
+    return read_until(path, use, outputs, Clock(as_seconds(time_limit)))
+
+
+def read_until(given: object, use: str | None, outputs: int | None, clock: Clock) -> Reading:
+    if not isinstance(given, str | os.PathLike | Source):
+        return with_use(_convert(given, use, outputs), use, outputs)
+    source = given if isinstance(given, Source) else load(given)
+    use, outputs = use or source.use, outputs or source.outputs
+    source = attrs.evolve(source, use=use, outputs=outputs, poll=clock.poll)
+    with naming(source.name):
+        if not source.data or (len(source.data) < _CHUNK and not source.text.strip()):
+            raise InputError("the input is empty")
+        try:
+            return with_use(_ask_readers(lambda reader: reader.read(source), "this input"), use, outputs)
+        except OutOfTime as stop:
+            raise NoResultError(f"{source.name}: {stop} while it was read") from None
+
+
+def load(path: str | os.PathLike[str]) -> Source:
+    """The bytes of a file, within the size limit."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    with naming(name):
+        try:
+            if path != "-":
+                with Path(path).open("rb") as file:
+                    _check_size(os.fstat(file.fileno()).st_size)
+                    return Source(_bounded(file), name)
+            if sys.stdin is None:
+                raise InputError("it is closed")
+            return Source(_bounded(sys.stdin.buffer), name)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:  # The latter is for a name that the system cannot spell.
+            raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from error
+
+
+def as_reading(operator: object, use: str | None = None, outputs: int | None = None) -> Reading:
+    """Whatever a caller passed as an operator."""
+    check_is_no_path(operator)
+    return read(operator, use=use, outputs=outputs)
+
+
+def check_is_no_path(operator: object) -> None:
+    if isinstance(operator, str | os.PathLike):
+        raise InputError(f"{operator!r:.60} is not an operator. For a file, pass thsynth.read(path)")
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put the input's name before the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{name}: {describe(error)}",)
+        raise
+
+
+def _convert(value: Any, use: str | None, outputs: int | None) -> Reading:
+    from thsynth._jobs.result import Result  # which is made further down the pipeline
+
+    if isinstance(value, Reading):
+        return value
+    if isinstance(value, Result):
+        return Reading(value.circuit)
+    if isinstance(value, Spec | Word):
+        return Reading(value)
+    if use is not None and isinstance(value := from_values(value, use, outputs), Spec):
+        return Reading(value)
+    try:
+        return _ask_readers(lambda reader: reader.convert(value), f"a Python {type(value).__name__}")
+    except InputError:
+        if not callable(value):
+            raise
+    raise InputError("a callable needs its widths: pass thsynth.Function.from_callable(f, inputs, outputs)")
+
+
+def _ask_readers(ask: Callable[[Reader], Reading | None], what: str) -> Reading:
+    faults: list[str] = []
+    cause = None
+    for entry in registry().entries("reader"):
+        try:
+            reading = ask(entry.component)
+            if reading is None:
+                continue
+            if not isinstance(reading, Reading):
+                raise TypeError(f"it returned a {type(reading).__name__}, not a Reading")
+        except (*SIGNALS, MemoryError):
+            raise
+        except InputError as error:
+            error.args = ("; ".join([describe(error), *faults]),)
+            raise
+        except BaseException as error:
+            faults.append(f"reader {entry.name!r} failed: {describe(error)}")
+            cause = error
+            continue
+        return attrs.evolve(reading, notes=(*reading.notes, *faults)) if faults else reading
+    refusal = f"no reader understands {what} as a matrix, a word, a circuit or a function"
+    raise InputError("; ".join([refusal, *faults, *map(str, registry().failures)])) from cause
+
+
+def _bounded(stream: BinaryIO) -> bytes:
+    data = bytearray()
+    while chunk := stream.read(_CHUNK):
+        data += chunk
+        _check_size(len(data))
+    return bytes(data)
+
+
+def _check_size(size: int) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise LimitError(f"the input is past the limit of {limits.MAX_FILE_BYTES // 2**20} MB for a file")

@@ -1,0 +1,119 @@
+"""Result: a verified circuit and how it was found."""
+
+from typing import Any
+
+import attrs
+
+from thsynth._jobs.emitting import DEFAULT_FORMAT, emit
+from thsynth._search.runner import Outcome
+from thsynth._values.circuit import Circuit
+from thsynth._values.wording import count
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Result:
+    """What `synthesize` returns. The circuit has been checked exactly against the input."""
+
+    circuit: Circuit
+    strategy: str
+    """The name of the strategy that won, or "input"."""
+    lower_bound: int
+    """No circuit without clean ancillas or measurement has fewer Toffolis. It is 0 where no bound is known."""
+    notes: tuple[str, ...]
+    outcomes: tuple[Outcome, ...]
+    seconds: float
+    timed_out: bool
+    """Whether the time limit cut any search short."""
+    input: Circuit | None = None
+    """The circuit that was given, if one was."""
+    measure: bool = False
+    """Whether measurement was allowed."""
+    sqrt2_exponent: int | None = None
+    """That of the operator's matrix or columns, where they were computed."""
+
+    @property
+    def toffolis(self) -> int:
+        return self.circuit.toffolis
+
+    @property
+    def toffoli_depth(self) -> int:
+        return self.circuit.toffoli_depth
+
+    @property
+    def t_count(self) -> int:
+        """7 T gates for each Toffoli, or 4 where measurement is allowed, with one more ancilla."""
+        return self.toffolis * (4 if self.measure else 7)
+
+    @property
+    def minimal(self) -> bool:
+        """True if the circuit has no Toffoli, or has no ancilla or measurement and meets the lower bound."""
+        return not self.toffolis or (self._is_bounded and self.toffolis == self.lower_bound)
+
+    def emit(self, format: str = DEFAULT_FORMAT) -> str:
+        return emit(self.circuit, format)
+
+    def report(self) -> dict[str, Any]:
+        """Everything but the gates, ready for `json.dump`."""
+        given = self.input
+        return {
+            "strategy": self.strategy,
+            "qubits": self.circuit.qubits,
+            "ancillas": self.circuit.ancillas,
+            "toffolis": self.toffolis,
+            "gates": self.circuit.counts(),
+            "depth": self.circuit.depth,
+            "toffoli_depth": self.toffoli_depth,
+            "t_count": self.t_count,
+            "measurements": self.circuit.measurements,
+            "input_toffolis": None if given is None else given.toffolis,
+            "input_gates": None if given is None else len(given),
+            "input_toffoli_depth": None if given is None else given.toffoli_depth,
+            "sqrt2_exponent": self.sqrt2_exponent,
+            "lower_bound": self.lower_bound,
+            "minimal": self.minimal,
+            "verified": True,
+            "seconds": self.seconds,
+            "timed_out": self.timed_out,
+            "notes": list(self.notes),
+            "strategies": [attrs.asdict(outcome) for outcome in self.outcomes],
+        }
+
+    def __str__(self) -> str:
+        circuit, given = self.circuit, self.input
+        was = ("", "", "") if given is None else _arrows((given.toffolis, len(given), given.toffoli_depth))
+        parts = [
+            f"{was[0]}{count(self.toffolis, 'Toffoli')}{self._standing()}",
+            f"{was[1]}{count(len(circuit), 'gate')}",
+            count(circuit.ancillas, "ancilla"),
+            *[count(circuit.measurements, "measurement")] * self.measure,
+            f"Toffoli depth {was[2]}{self.toffoli_depth:,}",
+            f"T count {self.t_count:,}",
+            f"strategy {self.strategy}",
+            "verified",
+        ]
+        return ", ".join(parts) + ("; the time limit cut the search short" if self.timed_out else "")
+
+    def __repr__(self) -> str:
+        return f"<Result: {self}>"
+
+    def _repr_svg_(self) -> str | None:
+        return self.circuit._repr_svg_()
+
+    @property
+    def _is_bounded(self) -> bool:
+        return not self.circuit.ancillas and not self.circuit.measurements
+
+    def _standing(self) -> str:
+        if self.minimal:
+            return " (minimal)"
+        if not self.lower_bound:
+            return ""
+        gap = self.toffolis - self.lower_bound
+        if self._is_bounded:
+            return f" ({gap:,} above the lower bound of {self.lower_bound:,})"
+        place = f"{abs(gap):,} {'above' if gap > 0 else 'below'}" if gap else "at"
+        return f" ({place} the bound of {self.lower_bound:,} for circuits without ancillas)"
+
+
+def _arrows(counts: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(f"{number:,} -> " for number in counts)

@@ -1,0 +1,88 @@
+"""The jobs that end in a word: factor a matrix, and rewrite a word without I⊗H."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from thsynth._deciders import check
+from thsynth._host.reader import Reading
+from thsynth._host.registry import AUTO
+from thsynth._jobs.posing import pose
+from thsynth._jobs.reading import check_is_no_path
+from thsynth._jobs.synthesis import competitors, decide
+from thsynth._search.clock import Clock
+from thsynth._search.contest import Contest
+from thsynth._search.goals import WordGoal
+from thsynth._search.refinery import Order, Refinery
+from thsynth._search.session import Session
+from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Settings
+from thsynth._values.errors import InputError
+from thsynth._values.word import Word
+
+
+class Factorisation(NamedTuple):
+    word: Word
+    strategy: str
+    notes: list[str]
+
+
+def factor(
+    operator: object,
+    *,
+    strategy: Choice = AUTO,
+    without: str | Iterable[str] = (),
+    k_only: bool = False,
+    raw: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    options: Mapping[str, Any] | None = None,
+    strict: bool = False,
+) -> Word:
+    """The shortest verified word whose leading block is the operator. With `k_only` it has no I⊗H.
+
+    With `raw` it is the word as the algorithm made it, with no clean-up.
+
+    >>> factor([[0, 1], [-1, 0]]).matrix()
+    Matrix([[0, 1], [-1, 0]], sqrt2_exponent=0)
+    """
+    settings = Settings(
+        strategy=strategy,
+        without=without,
+        gate_set="k" if k_only else "h",
+        time_limit=time_limit,
+        seed=seed,
+        options=options,
+        strict=strict,
+    )
+    check_is_no_path(operator)
+    session = Session(settings)
+    return factorise(session.read(operator), session, raw).word
+
+
+def factorise(reading: Reading, session: Session, raw: bool = False) -> Factorisation:
+    posed = pose(reading, session, wants_word=True)
+    goal, notes = WordGoal(posed.problem, posed.forms, session, raw), list(posed.notes)
+    winner = decide(Contest(goal, competitors(reading, session.settings), session))
+    assert goal.best is not None
+    if goal.best.dimension != posed.problem.matrix.dimension:
+        notes.append(f"the word has dimension {goal.best.dimension}, and the matrix is its leading block")
+    return Factorisation(goal.best, winner.entry.name, notes + session.warnings)
+
+
+def rewrite(word: Word | Reading, *, trace: Callable[[str], None] | None = None) -> Word:
+    """An equal, verified word without I⊗H. `trace` is called with each step and the name of its rule.
+
+    >>> rewrite(Word.parse("dim 4  IH X[1,2] IH"))
+    Word.parse('dim 4 K[0,1,2,3] X[1,2]')
+    """
+    subject = word.operator if isinstance(word, Reading) else word
+    if not isinstance(subject, Word):
+        raise InputError(
+            f"rewrite takes a word, such as 'dim 4 IH X[1,2] IH', not a {type(subject).__name__}. "
+            "For other input, use factor with its K-only option"
+        )
+    refinery, matrix = Refinery(Clock(math.inf), trace), subject.matrix()
+    while not refinery.confirm(stage := refinery.word(subject, Order("k")), lambda at: check(matrix, at.value)):
+        pass  # The rewrite at fault is left out of the next round.
+    result: Word = stage.value
+    return result

@@ -1,1 +1,0 @@
-"""The jobs: read, synthesise, factor, rewrite, compare, verify, inspect and emit."""

@@ -1,0 +1,1 @@
+"""Who runs when: the strategies take turns on one problem, and the best proved result is kept."""

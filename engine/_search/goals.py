@@ -1,0 +1,173 @@
+"""What a contest is after: the cheapest circuit, or the shortest word. A goal keeps only verified results."""
+
+import math
+from abc import ABC, abstractmethod
+from contextlib import suppress
+
+from thsynth import limits
+from thsynth._host.faults import Stop
+from thsynth._host.rewrite import Solve
+from thsynth._host.strategy import Cost, Problem
+from thsynth._search.evidence import Evidence, Offer
+from thsynth._search.forms import Forms
+from thsynth._search.refinery import Order, Stage
+from thsynth._search.session import Session
+from thsynth._values.circuit import Circuit
+from thsynth._values.errors import LimitError, NoResultError
+from thsynth._values.word import Word
+from thsynth._words.lowering import estimate_gates
+from thsynth.algebra._bound import bound_until
+
+# The bound may take this share of the time left. What it has by then is weaker, but still holds.
+_BOUND_SHARE = 0.5
+# Where there is a result to fall back on, the check of a better one may pass the time limit by this much.
+_CHECK_GRACE_SECONDS = 7.0
+# A word is given up once it is this many times too long. Clean-up seldom shortens one by as much.
+_CLEAN_UP_MARGIN = 3
+# Up to this length, a word is also lowered with fewer ancillas, in case more save no Toffoli.
+_SHORT_WORD = 64
+
+
+class Outclassed(Stop):
+    pass
+
+
+class Goal(ABC):
+    to_beat: Cost | None = None
+    best: Word | Circuit | None = None
+    lower_bound = 0
+
+    def __init__(self, problem: Problem, forms: Forms, session: Session) -> None:
+        self.problem = problem
+        self.forms = forms
+        self._refinery = session.refinery
+        self._clock = session.clock
+        self._evidence = Evidence(forms, self._poll_check)
+
+    def offer(self, result: Offer, solve: Solve) -> bool:
+        """Keep the result if it is better. Raises VerificationError if it is better but wrong."""
+        while True:
+            stage = self._refined(result if isinstance(result, Word | Circuit) else result.circuit, solve)
+            if not self._improves(stage):
+                return False
+            if self._refinery.confirm(stage, lambda at: self._evidence.prove_stage(at, result)):
+                self._keep(stage)
+                return True
+
+    @abstractmethod
+    def check_letters(self, letters: int) -> None:
+        """Raise if a word of this length cannot win or fit."""
+
+    @abstractmethod
+    def is_reached(self) -> bool: ...
+
+    def has_room(self) -> bool:
+        """Whether there is a best circuit, and it is worth trying to improve."""
+        return False
+
+    @abstractmethod
+    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage: ...
+
+    @abstractmethod
+    def _improves(self, stage: Stage) -> bool: ...
+
+    def _keep(self, stage: Stage) -> None:
+        self.best = stage.value
+
+    def _poll_check(self) -> None:
+        self._clock.poll(math.inf if self.best is None else _CHECK_GRACE_SECONDS)
+
+
+class WordGoal(Goal):
+    best: Word | None
+
+    def __init__(self, problem: Problem, forms: Forms, session: Session, raw: bool) -> None:
+        super().__init__(problem, forms, session)
+        self._raw = raw
+
+    def check_letters(self, letters: int) -> None:
+        if self.best is not None and letters > _CLEAN_UP_MARGIN * len(self.best):
+            raise Outclassed(f"given up at {letters:,} letters")
+        limits.check_length(letters, "letters")
+
+    def is_reached(self) -> bool:
+        return self.best is not None and len(self.best) == 0
+
+    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage:
+        if isinstance(result, Circuit):
+            raise NoResultError("it gives circuits, not words")
+        return self._refinery.word(result, Order(self.problem.gate_set, solve=solve, raw=self._raw))
+
+    def _improves(self, stage: Stage) -> bool:
+        return self.best is None or len(stage.value) < len(self.best)
+
+
+class CircuitGoal(Goal):
+    best: Circuit | None
+
+    def __init__(self, problem: Problem, forms: Forms, session: Session, ceiling: Cost | None = None) -> None:
+        super().__init__(problem, forms, session)
+        self.to_beat = self._ceiling = ceiling
+        if forms.matrix:
+            moment = self._clock.toward(self._clock.limit, _BOUND_SHARE)
+            self.lower_bound = bound_until(forms.matrix, lambda: self._clock.cuts_at(moment))
+
+    def check_letters(self, letters: int) -> None:
+        qubits = self.problem.spec.qubits
+        # From 3 qubits on, a letter that survives clean-up costs a Toffoli.
+        if self.to_beat and qubits >= 3 and letters > _CLEAN_UP_MARGIN * (self.to_beat.toffolis + 1):
+            raise Outclassed(f"given up at {letters:,} letters")
+        if estimate_gates(letters, qubits) > limits.MAX_LENGTH:
+            raise LimitError(
+                f"its word reached {letters:,} letters, which is past the limit of {limits.MAX_LENGTH:,} gates"
+            )
+
+    def is_reached(self) -> bool:
+        if self.best is None:
+            unreachable = self._ceiling is not None and self._ceiling <= Cost(self.lower_bound, 0, 0)
+            return unreachable and not self.problem.ancillas
+        return not self.best.ancillas and not self.has_room()
+
+    def has_room(self) -> bool:
+        if self.best is None:
+            return False
+        if self.problem.minimize == "depth" and self.best.toffoli_depth > 1:
+            return True
+        # Measurement can pass the bound, but never makes a Clifford of what is none.
+        return self.best.toffolis > (min(self.lower_bound, 1) if self.problem.measure else self.lower_bound)
+
+    def rank(self, circuit: Circuit) -> tuple[int, ...]:
+        """The lower, the better. With as many Toffolis as the user's circuit, a deeper one comes last."""
+        toffolis, ancillas, gates = Cost.of(circuit)
+        rest = (circuit.measurements > 0, ancillas, gates)
+        if self.problem.minimize == "depth":
+            return circuit.toffoli_depth, toffolis, *rest
+        given = self.problem.spec
+        if isinstance(given, Circuit) and given.toffolis == toffolis:
+            return toffolis, circuit.toffoli_depth > given.toffoli_depth, *rest
+        return toffolis, False, *rest
+
+    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage:
+        problem, qubits = self.problem, self.problem.spec.qubits
+        if isinstance(result, Word):
+            self.check_letters(len(result))
+        elif result.qubits != qubits:
+            raise ValueError(f"its circuit has {result.qubits} data qubits, not {qubits}")
+        elif result.measurements and not problem.measure:
+            raise ValueError("its circuit measures, which problem.measure did not allow")
+        order = Order(problem.gate_set, problem.ancillas, self.rank, solve)
+        stages = [self._refinery.circuit(result, qubits, order)]
+        is_short = isinstance(result, Word) and len(result) <= _SHORT_WORD
+        for fewer in range(1, stages[0].value.ancillas if is_short else 0):
+            with suppress(NoResultError):
+                stages.append(self._refinery.circuit(result, qubits, order._replace(ancillas=fewer)))
+        return min(stages, key=lambda stage: self.rank(stage.value))
+
+    def _improves(self, stage: Stage) -> bool:
+        if self.best is not None:
+            return self.rank(stage.value) < self.rank(self.best)
+        return self._ceiling is None or Cost.of(stage.value) < self._ceiling
+
+    def _keep(self, stage: Stage) -> None:
+        super()._keep(stage)
+        self.to_beat = Cost.of(stage.value)

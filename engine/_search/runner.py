@@ -1,0 +1,195 @@
+"""One strategy in one contest: the Context that it is given, and what became of it."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Literal
+
+import attrs
+
+from thsynth._host.faults import Stop, describe, shown
+from thsynth._host.registry import Entry
+from thsynth._host.strategy import Context, Cost, Problem, Strategy
+from thsynth._search.clock import Term
+from thsynth._search.evidence import Offer
+from thsynth._search.forms import describe_spec
+from thsynth._values.circuit import Circuit
+from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
+from thsynth._values.function import Function
+from thsynth._values.spec import Spec
+from thsynth._values.word import Word
+
+if TYPE_CHECKING:
+    from thsynth._search.contest import Contest
+
+Status = Literal["won", "lost", "declined", "failed", "not run"]
+
+# Once a function has a circuit, a search on its matrix seldom does better, and gets this share of its effort.
+_SECOND_OPINION = 0.05
+_log = logging.getLogger("thsynth")
+
+
+@attrs.frozen
+class Outcome:
+    """What became of one strategy. `detail` says why it declined, failed or stopped."""
+
+    name: str
+    status: Status
+    version: str | None = None
+    detail: str = ""
+    seconds: float = 0.0
+
+
+class _DeclinedError(NoResultError):
+    pass
+
+
+class Runner(Context):
+    def __init__(self, entry: Entry, contest: "Contest") -> None:
+        self.entry = entry
+        self.strategy: Strategy = entry.component
+        self.term = Term(0.0, 0.0)
+        self.effort = contest.goal.problem.effort
+        self.error: BaseException | None = None
+        self.was_stopped = False
+        self.letters: int | None = None
+        """The length of the word behind its best result."""
+        self._contest = contest
+        self._session = contest.session
+        self._results: Iterator[Offer] = iter(())
+        self._has_searched = False
+        self._has_result = False
+        self._status: Status = "not run"
+        self._detail = ""
+        self._seconds = 0.0
+
+    def poll(self, letters: int = 0) -> None:
+        self._has_searched = True
+        self._contest.poll(self.term)
+        if letters:
+            self._contest.goal.check_letters(letters)
+
+    @property
+    def to_beat(self) -> Cost | None:
+        return self._contest.goal.to_beat
+
+    @property
+    def best(self) -> Circuit | None:
+        best = self._contest.goal.best
+        return best if isinstance(best, Circuit) and (self.strategy.measurement or not best.measurements) else None
+
+    @property
+    def lower_bound(self) -> int:
+        return self._contest.goal.lower_bound
+
+    def running_late(self) -> bool:
+        return self._session.clock.cuts_at(self.term.late)
+
+    def progress(self, message: str) -> None:
+        self._session.progress(" > ".join([*self._contest.busy, self.entry.name]) + f": {message}")
+
+    def solve(
+        self,
+        matrix: Spec,
+        *,
+        effort: float = 1.0,
+        ancillas: int | None = None,
+        below: float | None = None,
+        quick: bool | None = None,
+    ) -> Circuit | None:
+        self._has_searched = True
+        return self._contest.solve(self, matrix, effort, ancillas, below, quick)
+
+    def accepts(self) -> bool:
+        """Whether the strategy takes the problem. If not, its outcome says why."""
+        return not self.error and self._guarded(lambda: self._problem() is not None)
+
+    def begin(self, term: Term) -> None:
+        self.term, self._results, self.spent = term, self._produce(), 0
+
+    def advance(self) -> bool:
+        """Take one result to the goal. Return whether there may be more."""
+        return self._guarded(self._offer_next)
+
+    def step_aside(self, reason: str) -> None:
+        if self._status in ("not run", "declined"):
+            self._status, self._detail = "declined", reason
+
+    def outcome(self, won: bool) -> Outcome:
+        status = "won" if won else self._status
+        return Outcome(self.entry.name, status, self.entry.version, self._detail, round(self._seconds, 6))
+
+    def _guarded(self, step: Callable[[], bool]) -> bool:
+        start = self._session.clock.elapsed
+        try:
+            return step()
+        except KeyboardInterrupt:
+            raise
+        except Stop as stop:
+            self._status, self._detail, self.was_stopped = "lost", str(stop), True
+        except _DeclinedError as reason:
+            self.step_aside(str(reason))
+        except UndecidedError as error:
+            self._status, self._detail = "lost", f"its circuit could not be verified: {describe(error)}"
+        except (NoResultError, LimitError) as error:
+            self._status = "lost" if self._has_searched or self._has_result else "declined"
+            self._detail = describe(error)
+        except BaseException as error:
+            self._fail(error)
+        finally:
+            self._seconds += self._session.clock.elapsed - start
+        return False
+
+    def _problem(self) -> Problem:
+        """The problem as this strategy takes it. Raises if it declines."""
+        goal, strategy = self._contest.goal, self.strategy
+        given = goal.problem.spec
+        spec = given if strategy.improves else goal.forms.first_of(strategy.takes)
+        if spec is None:
+            kinds = " or ".join(kind.__name__ for kind in strategy.takes)
+            raise _DeclinedError(f"it takes the kind {kinds}, and this is {describe_spec(given)}")
+        is_second_opinion = isinstance(given, Function) and spec is not given and goal.best is not None
+        self.effort = goal.problem.effort * (_SECOND_OPINION if is_second_opinion else 1)
+        is_quick = goal.problem.quick or is_second_opinion
+        options = self._session.options_for(self.entry)
+        problem = attrs.evolve(goal.problem, matrix=spec, options=options, effort=self.effort, quick=is_quick)
+        if reason := strategy.decline(problem):
+            if not isinstance(reason, str | bool):
+                raise TypeError(f"decline() returned {shown(reason)}, not a reason or None")
+            raise _DeclinedError(reason)
+        return problem
+
+    def _produce(self) -> Iterator[Offer]:
+        problem = self._problem()
+        self.progress("starting")
+        self._status, self._detail = "lost", ""
+        results = self.strategy.run(problem, self)
+        if isinstance(results, Word | Circuit) or not isinstance(results, Iterable):
+            raise TypeError("run() must yield its results")
+        yield from results
+        if not self._has_result:
+            self._detail = "it found nothing" + (" better" if self.to_beat else "")
+
+    def _offer_next(self) -> bool:
+        for result in self._results:
+            if not isinstance(result, Word | Circuit) and not _is_derivation(result):
+                raise TypeError(f"it yielded {shown(result)}, not a Word or a Circuit")
+            if self._contest.goal.offer(result, self.solve):
+                self._contest.winner = self
+                self.letters = len(result) if isinstance(result, Word) else None
+            self._has_result = True
+            return True
+        return False
+
+    def _fail(self, error: BaseException) -> None:
+        wrong = isinstance(error, VerificationError)
+        self._status, self.error = "failed", error
+        self._detail = "its result is wrong: " * wrong + describe(error)
+        self._session.faults[self.entry.name] = self._detail
+        self._session.errors.append(error)
+        _log.debug("strategy %r failed", self.entry.name, exc_info=error)
+
+
+def _is_derivation(value: object) -> bool:
+    from thsynth.algebra import Derivation  # loaded late, for a quick start
+
+    return isinstance(value, Derivation)

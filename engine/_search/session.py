@@ -1,0 +1,55 @@
+"""What all the work on one input shares: its settings, its clock, and the plugins that have failed."""
+
+import functools
+import os
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+
+from thsynth._host.reader import Reading, Source
+from thsynth._host.registry import Entry, registry
+from thsynth._jobs.reading import load, read_until
+from thsynth._search.clock import Clock
+from thsynth._search.refinery import Refinery
+from thsynth._search.settings import Settings
+
+
+class Session:
+    def __init__(self, settings: Settings, progress: Callable[[str], None] | None = None) -> None:
+        self.settings = settings
+        self.clock = Clock(settings.time_limit)
+        self.refinery = Refinery(self.clock)
+        self.progress = progress or (lambda _: None)
+        self.faults: dict[str, str] = {}
+        self.errors: list[BaseException] = []
+        self.delegated = False
+        """Whether a strategy handed a piece to the others, so that any installed strategy may have had a part."""
+        self._options: dict[int, dict[str, Any]] = {}
+
+    def read(self, source: object) -> Reading:
+        """A file, a Source or a Python operator, read as the settings say and within the time limit."""
+        settings = self.settings
+        given = load(source) if isinstance(source, str | os.PathLike) else source
+        if isinstance(given, Source):
+            given = attrs.evolve(given, ancillas=settings.ancillas, minimize=settings.minimize)
+        return read_until(given, settings.use, settings.outputs, self.clock)
+
+    def options_for(self, entry: Entry) -> dict[str, Any]:
+        if id(entry.component) not in self._options:
+            self._options[id(entry.component)] = self.settings.options_for(entry)
+        return self._options[id(entry.component)]
+
+    def helpers(self, busy: tuple[str, ...]) -> list[Entry]:
+        """The strategies that may solve a piece for those that are busy."""
+        self.delegated = True
+        return [entry for entry in self._installed if entry.name not in busy and entry.name not in self.faults]
+
+    @property
+    def warnings(self) -> list[str]:
+        failed = [f"strategy {name!r} failed: {reason}" for name, reason in self.faults.items()]
+        return [*map(str, registry().failures), *failed, *self.refinery.warnings]
+
+    @functools.cached_property
+    def _installed(self) -> list[Entry]:
+        return [entry for entry in registry().entries("strategy") if entry.name not in self.settings.without]
