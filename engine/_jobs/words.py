@@ -13,7 +13,7 @@ from thsynth._jobs.synthesis import competitors, decide
 from thsynth._search.clock import Clock
 from thsynth._search.contest import Contest
 from thsynth._search.goals import WordGoal
-from thsynth._search.refinery import Order, Refinery
+from thsynth._search.rewriting import Order, Rewriter
 from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Settings
 from thsynth._values.errors import InputError
@@ -81,8 +81,8 @@ def rewrite(word: Word | Reading, *, trace: Callable[[str], None] | None = None)
             f"rewrite takes a word, such as 'dim 4 IH X[1,2] IH', not a {type(subject).__name__}. "
             "For other input, use factor with its K-only option"
         )
-    refinery, matrix = Refinery(Clock(math.inf), trace), subject.matrix()
-    while not refinery.confirm(stage := refinery.word(subject, Order("k")), lambda at: check(matrix, at.value)):
+    rewriter, matrix = Rewriter(Clock(math.inf), trace), subject.matrix()
+    while not rewriter.confirm(stage := rewriter.word(subject, Order("k")), lambda at: check(matrix, at.value)):
         pass  # The rewrite at fault is left out of the next round.
     result: Word = stage.value
     return result

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from thsynth._deciders import check
 from thsynth._deciders.dead_gates import have_equal_live_gates
 from thsynth._search.forms import Forms
-from thsynth._search.refinery import Stage
+from thsynth._search.rewriting import Stage
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import UndecidedError, VerificationError
 from thsynth._values.word import Word

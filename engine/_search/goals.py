@@ -10,7 +10,7 @@ from thsynth._host.rewrite import Solve
 from thsynth._host.strategy import Cost, Problem
 from thsynth._search.evidence import Evidence, Offer
 from thsynth._search.forms import Forms
-from thsynth._search.refinery import Order, Stage
+from thsynth._search.rewriting import Order, Stage
 from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError
@@ -40,17 +40,17 @@ class Goal(ABC):
     def __init__(self, problem: Problem, forms: Forms, session: Session) -> None:
         self.problem = problem
         self.forms = forms
-        self._refinery = session.refinery
+        self._rewriter = session.rewriter
         self._clock = session.clock
         self._evidence = Evidence(forms, self._poll_check)
 
     def offer(self, result: Offer, solve: Solve) -> bool:
         """Keep the result if it is better. Raises VerificationError if it is better but wrong."""
         while True:
-            stage = self._refined(result if isinstance(result, Word | Circuit) else result.circuit, solve)
+            stage = self._rewritten(result if isinstance(result, Word | Circuit) else result.circuit, solve)
             if not self._improves(stage):
                 return False
-            if self._refinery.confirm(stage, lambda at: self._evidence.prove_stage(at, result)):
+            if self._rewriter.confirm(stage, lambda at: self._evidence.prove_stage(at, result)):
                 self._keep(stage)
                 return True
 
@@ -66,7 +66,7 @@ class Goal(ABC):
         return False
 
     @abstractmethod
-    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage: ...
+    def _rewritten(self, result: Word | Circuit, solve: Solve) -> Stage: ...
 
     @abstractmethod
     def _improves(self, stage: Stage) -> bool: ...
@@ -93,10 +93,10 @@ class WordGoal(Goal):
     def is_reached(self) -> bool:
         return self.best is not None and len(self.best) == 0
 
-    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage:
+    def _rewritten(self, result: Word | Circuit, solve: Solve) -> Stage:
         if isinstance(result, Circuit):
             raise NoResultError("it gives circuits, not words")
-        return self._refinery.word(result, Order(self.problem.gate_set, solve=solve, raw=self._raw))
+        return self._rewriter.word(result, Order(self.problem.gate_set, solve=solve, raw=self._raw))
 
     def _improves(self, stage: Stage) -> bool:
         return self.best is None or len(stage.value) < len(self.best)
@@ -147,7 +147,7 @@ class CircuitGoal(Goal):
             return toffolis, circuit.toffoli_depth > given.toffoli_depth, *rest
         return toffolis, False, *rest
 
-    def _refined(self, result: Word | Circuit, solve: Solve) -> Stage:
+    def _rewritten(self, result: Word | Circuit, solve: Solve) -> Stage:
         problem, qubits = self.problem, self.problem.spec.qubits
         if isinstance(result, Word):
             self.check_letters(len(result))
@@ -156,11 +156,11 @@ class CircuitGoal(Goal):
         elif result.measurements and not problem.measure:
             raise ValueError("its circuit measures, which problem.measure did not allow")
         order = Order(problem.gate_set, problem.ancillas, self.rank, solve)
-        stages = [self._refinery.circuit(result, qubits, order)]
+        stages = [self._rewriter.circuit(result, qubits, order)]
         is_short = isinstance(result, Word) and len(result) <= _SHORT_WORD
         for fewer in range(1, stages[0].value.ancillas if is_short else 0):
             with suppress(NoResultError):
-                stages.append(self._refinery.circuit(result, qubits, order._replace(ancillas=fewer)))
+                stages.append(self._rewriter.circuit(result, qubits, order._replace(ancillas=fewer)))
         return min(stages, key=lambda stage: self.rank(stage.value))
 
     def _improves(self, stage: Stage) -> bool:

@@ -11,7 +11,7 @@ from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
 from thsynth._jobs.reading import load, read_until
 from thsynth._search.clock import Clock
-from thsynth._search.refinery import Refinery
+from thsynth._search.rewriting import Rewriter
 from thsynth._search.settings import Settings
 
 
@@ -19,7 +19,7 @@ class Session:
     def __init__(self, settings: Settings, progress: Callable[[str], None] | None = None) -> None:
         self.settings = settings
         self.clock = Clock(settings.time_limit)
-        self.refinery = Refinery(self.clock)
+        self.rewriter = Rewriter(self.clock)
         self.progress = progress or (lambda _: None)
         self.faults: dict[str, str] = {}
         self.errors: list[BaseException] = []
@@ -48,7 +48,7 @@ class Session:
     @property
     def warnings(self) -> list[str]:
         failed = [f"strategy {name!r} failed: {reason}" for name, reason in self.faults.items()]
-        return [*map(str, registry().failures), *failed, *self.refinery.warnings]
+        return [*map(str, registry().failures), *failed, *self.rewriter.warnings]
 
     @functools.cached_property
     def _installed(self) -> list[Entry]:

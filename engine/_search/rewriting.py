@@ -37,7 +37,7 @@ class Stage(NamedTuple):
     previous: "Stage | None" = None
 
 
-class Refinery:
+class Rewriter:
     def __init__(self, clock: Clock, trace: Callable[[str], None] | None = None) -> None:
         self._clock = clock
         self._trace = trace
