@@ -13,13 +13,13 @@ from common import print_table
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import Integers, Product
-from thsynth.plugins.strategies._trilinear import walk
 from thsynth.plugins.strategies.descent import _gains, _killers, _pauli_depth, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes
 from thsynth.plugins.strategies.descent._spans import highest_spans
 from thsynth.plugins.strategies.descent._states import Operator
 from thsynth.plugins.strategies.windows._walking import Walk
 from thsynth.testing import random_circuit
+from thsynth.toolkit._rank import walk
 from thsynth.toolkit.kernels import kernel
 
 

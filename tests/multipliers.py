@@ -4,7 +4,7 @@ import itertools
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._trilinear.fields import remainder
+from thsynth.toolkit.fields import remainder
 
 
 def multiplier(left, right, modulus=None):

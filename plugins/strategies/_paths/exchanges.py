@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from thsynth import Circuit, Context
 from thsynth.algebra import Clifford, CubicSum, Move, Patch, Pauli, Product, Substitution
-from thsynth.plugins.strategies._stretches import Stretch
-from thsynth.plugins.strategies._trilinear import lower_rank
+from thsynth.toolkit.circuits import Stretch
+from thsynth.toolkit.rank import lower_rank
 
 _STEPS_IN_VAIN = 60  # that meet no new state
 _TOFFOLIS_PER_UNIT = 100  # A gate takes longer to rate among more Toffolis.

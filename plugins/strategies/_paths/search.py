@@ -10,8 +10,8 @@ from thsynth import Circuit, Context, Gate, LimitError, Problem
 from thsynth.algebra import CubicSum, Derivation, Patch
 from thsynth.plugins.strategies._paths.erasure import erase, repeats
 from thsynth.plugins.strategies._paths.exchanges import exchange
-from thsynth.plugins.strategies._stretches.draft import GATES_PER_TOFFOLI
-from thsynth.plugins.strategies._trilinear import lower_rank
+from thsynth.toolkit.circuits import GATES_PER_TOFFOLI
+from thsynth.toolkit.rank import lower_rank
 
 _FLIPS = 4_000_000  # for each starting circuit
 _MOST_WALKED = 3000  # Toffolis. A longer circuit's share of flips would be too thin to gain anything.
@@ -145,7 +145,7 @@ class _Search:
         problem, context, toffolis = self._problem, self._context, piece.circuit.toffolis
         flips = int(self._flips_per_toffoli * toffolis)
         paths = CubicSum(piece.circuit, context.poll)
-        terms = lower_rank(paths.terms, flips=flips, seed=problem.seed, jobs=problem.jobs, stop=context.running_late)
+        terms = lower_rank(paths.terms, context, ticks=flips / 5, seed=problem.seed, jobs=problem.jobs)
         if toffolis - len(terms) < least_saved:
             return None
         gain = piece.gain(paths.circuit(terms, measure=problem.measure))

@@ -6,11 +6,9 @@ from itertools import chain
 
 from thsynth import Context, Problem
 from thsynth.algebra import Derivation, Move, Pauli, Substitution, gf2
-from thsynth.plugins.strategies._stretches import Stretch
-from thsynth.plugins.strategies._stretches.draft import GATES_PER_TOFFOLI
-from thsynth.plugins.strategies._trilinear import Term, lower_rank
-from thsynth.plugins.strategies._trilinear.terms import summands
 from thsynth.plugins.strategies.commuting._sets import commuting_sets, stretches
+from thsynth.toolkit.circuits import GATES_PER_TOFFOLI, Stretch
+from thsynth.toolkit.rank import Term, lower_rank, summands
 
 _FLIPS = 6_000_000  # for a sweep, shared among the sets by their size
 # In a long circuit, a walk's share would be too thin to gain, and a stretch is written anew only for a large gain.
@@ -51,7 +49,7 @@ def _sweep(stretch: Stretch, flips_per_move: float, problem: Problem, context: C
             if len(part) >= smallest:
                 flips = int(flips_per_move * len(set(part) - walked))
                 walked.update(part)
-                part = lower_rank(part, flips=flips, seed=problem.seed, jobs=problem.jobs, stop=context.running_late)
+                part = lower_rank(part, context, ticks=flips / 5, seed=problem.seed, jobs=problem.jobs)
                 walked.update(part)
             terms += part
         if len(terms) < len(positions):

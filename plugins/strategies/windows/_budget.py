@@ -1,7 +1,7 @@
 """How much work there is to spend. All of it is counted in tries of the walk, so the clock decides nothing."""
 
 from thsynth import Circuit
-from thsynth.plugins.strategies._stretches import Stretch
+from thsynth.toolkit.circuits import Stretch
 
 _QUICK = 2_000  # tries for each Toffoli, which find the plain gains
 _FIRST_LOOK = 30_000  # tries for each Toffoli, until something has been gained

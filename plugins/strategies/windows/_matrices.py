@@ -11,10 +11,10 @@ import numpy as np
 
 from thsynth import Context, Matrix
 from thsynth.algebra import Clifford, Move, Product, Substitution, pivots, toffolis_for
-from thsynth.plugins.strategies._stretches import Stretch
 from thsynth.plugins.strategies.windows._choosing import WIDEST, choose_window, survey
 from thsynth.plugins.strategies.windows._triples import table_of
 from thsynth.plugins.strategies.windows._virtual import Qubits, as_moves, lifted, lowered, virtual_qubits
+from thsynth.toolkit.circuits import Stretch
 
 _MOST_QUBITS = 7
 _EFFORT = 0.01

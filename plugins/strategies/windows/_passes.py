@@ -7,11 +7,11 @@ from itertools import count
 
 from thsynth import Circuit, Context, Gate, Problem
 from thsynth.algebra import Derivation
-from thsynth.plugins.strategies._stretches import Draft, Stretch, spare_gates
 from thsynth.plugins.strategies.windows._budget import Budget
 from thsynth.plugins.strategies.windows._matrices import Solver
 from thsynth.plugins.strategies.windows._triples import MOST_WIRES
 from thsynth.plugins.strategies.windows._walking import Race
+from thsynth.toolkit.circuits import Draft, Stretch, spare_gates
 
 _MOST_TOFFOLIS = 400  # in a stretch
 _SCALES = (1.0, 0.8, 0.9, 0.7)  # Other sizes and directions put the cuts elsewhere, so that stretches overlap.

@@ -10,12 +10,12 @@ import numpy as np
 
 from thsynth import Context
 from thsynth.algebra import Move, Substitution
-from thsynth.plugins.strategies._stretches import Stretch
 from thsynth.plugins.strategies.windows._choosing import WIDEST, Random
 from thsynth.plugins.strategies.windows._excursions import HEADROOM, LONGEST, find_gain
 from thsynth.plugins.strategies.windows._paths import STEP, take
 from thsynth.plugins.strategies.windows._relations import SCRATCH
 from thsynth.plugins.strategies.windows._triples import NAME, Table, moves_of, table_of
+from thsynth.toolkit.circuits import Stretch
 from thsynth.toolkit.kernels import in_threads
 
 _BETWEEN_POLLS = 1_000_000  # tries

@@ -7,7 +7,7 @@ from support import gates
 from thsynth import Circuit, Gate, InputError
 from thsynth._deciders.gadgets import proves
 from thsynth.algebra import CubicSum
-from thsynth.plugins.strategies._trilinear import lower_rank
+from thsynth.toolkit.rank import lower_rank
 
 AND = Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), ancillas=1)
 

@@ -7,8 +7,8 @@ import thsynth
 from branches import random_gates, ripple_adder
 from multipliers import multiplier_circuit
 from thsynth import Circuit
-from thsynth.plugins.strategies._stretches import Stretch
 from thsynth.plugins.strategies.commuting._sets import commuting_sets, stretches
+from thsynth.toolkit.circuits import Stretch
 
 
 def improved(circuit):

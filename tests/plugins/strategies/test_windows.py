@@ -8,7 +8,6 @@ from support import circuit_array, gates, installed, strategy
 from thsynth import Circuit, Gate, InputError
 from thsynth._deciders.derivation import check_derivation
 from thsynth.algebra import Clifford, Product
-from thsynth.plugins.strategies._stretches import Draft
 from thsynth.plugins.strategies.windows import Windows
 from thsynth.plugins.strategies.windows._choosing import WIDEST
 from thsynth.plugins.strategies.windows._excursions import LONGEST, find_gain
@@ -17,6 +16,7 @@ from thsynth.plugins.strategies.windows._triples import table_of
 from thsynth.plugins.strategies.windows._virtual import as_moves, lifted, lowered, virtual_qubits
 from thsynth.plugins.strategies.windows._walking import Walk
 from thsynth.testing import random_circuit
+from thsynth.toolkit.circuits import Draft
 
 # These share no member but in pairs that cannot meet, so a move has to be split before any merge.
 NEEDS_A_SPLIT = "ccx 0 1 2; ccx 2 3 4; ccx 0 1 2; ccx 2 3 4; ccx 0 3 2; ccx 2 1 4; ccx 0 3 2; ccx 2 1 4"

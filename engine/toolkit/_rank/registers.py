@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from thsynth.plugins.strategies._trilinear.terms import Term, in_coordinates, linked
+from thsynth.toolkit._rank.terms import Term, in_coordinates, linked
 
 _MOST_GUESSES = 200
 

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-from thsynth import Gate
+from thsynth._values.gate import Gate
 from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
 
 _ROWS = 7  # for each move: all its members, so that their weight does not depend on its basis

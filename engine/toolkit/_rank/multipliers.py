@@ -10,10 +10,9 @@ import random
 from collections.abc import Iterator, Sequence
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._trilinear.fields import Ring
-from thsynth.plugins.strategies._trilinear.products import field_forms, polynomial_forms
-from thsynth.plugins.strategies._trilinear.registers import by_register
-from thsynth.plugins.strategies._trilinear.terms import Term, grouped, in_coordinates
+from thsynth.toolkit._rank.registers import by_register
+from thsynth.toolkit._rank.terms import Term, grouped, in_coordinates
+from thsynth.toolkit.fields import Ring, field_forms, polynomial_forms
 
 _GUESSES = 60
 

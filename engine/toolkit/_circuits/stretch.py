@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Callable, Iterable, Sequence
 
-from thsynth import Gate
+from thsynth._values.gate import Gate
 from thsynth.algebra import Frame, Move, Patch, Substitution
-from thsynth.plugins.strategies._stretches.writing import Timed, write
+from thsynth.toolkit._circuits.writing import Timed, write
 
 _LARGEST_THOROUGH = 40_000  # wires times moves
 

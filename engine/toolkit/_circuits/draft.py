@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from thsynth import Circuit
+from thsynth._values.circuit import Circuit
 from thsynth.algebra import Derivation, Patch
-from thsynth.plugins.strategies._stretches.cutting import cut
-from thsynth.plugins.strategies._stretches.stretch import Stretch
+from thsynth.toolkit._circuits.cutting import cut
+from thsynth.toolkit._circuits.stretch import Stretch
 
 GATES_PER_TOFFOLI = 100  # by which a circuit may grow for each one saved
 _MOST_AT_LEISURE = 4_000  # Toffolis

@@ -2,14 +2,14 @@
 
 import random
 from collections import defaultdict, deque
-from collections.abc import Callable
 
 import numpy as np
 
+from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._trilinear import walk
-from thsynth.plugins.strategies._trilinear.registers import by_register
-from thsynth.plugins.strategies._trilinear.terms import (
+from thsynth.toolkit._rank import walk
+from thsynth.toolkit._rank.registers import by_register
+from thsynth.toolkit._rank.terms import (
     Term,
     from_coordinates,
     in_coordinates,
@@ -26,19 +26,22 @@ _FLIPS_FROM_SPLITS_ALONE = 500_000
 _LONGEST_WALK = 2_000_000
 _PATIENCES = (20, 100, 500, 2500)
 _STEPS_PER_FLIP = 100
+_FLIPS_PER_TICK = 5
 
 
-def search(terms: list[Term], flips: int, rng: random.Random, jobs: int, stop: Callable[[], bool] | None) -> list[Term]:
-    """Walk for up to about so many flips. Each round that gains nothing doubles the length of the next one's walks."""
-    flips = min(flips, _worth(terms)) if flips else 0
+def search(terms: list[Term], ticks: float, rng: random.Random, jobs: int, context: Context | None) -> list[Term]:
+    """Walk for up to about so many ticks. Each round that gains nothing doubles the length of the next one's walks."""
+    flips = min(round(ticks * _FLIPS_PER_TICK), _worth(terms)) if ticks else 0
     length = _FIRST_FLIPS_PER_TERM
-    while flips > 0 and not (stop and stop()):
+    while flips > 0 and not (context and context.running_late()):
         parts = _parts(terms, rng)
         copies = _WALKS_ON_ONE_PART if len(parts) == 1 else 1
         length = max(1, min(length, flips // (copies * len(terms)) + 1, _LONGEST_WALK // max(map(len, parts))))
         walks = [_Walk(part, length * len(part), rng) for part in parts for _ in range(copies)]
         found = in_threads(_Walk.run, walks, jobs)
         flips -= length * copies * len(terms)
+        if context:
+            context.spend(length * copies * len(terms) / _FLIPS_PER_TICK)
         fewer = [term for at in range(0, len(found), copies) for term in min(found[at : at + copies], key=len)]
         if len(fewer) < len(terms):
             terms = merge_shared(fewer)

@@ -6,9 +6,9 @@ from support import gates
 from thsynth import Circuit, Gate
 from thsynth._deciders.derivation import check_derivation
 from thsynth.algebra import Derivation, Move, Patch, Substitution
-from thsynth.plugins.strategies._stretches import Draft, Stretch, spare_gates
-from thsynth.plugins.strategies._stretches.cutting import cut
 from thsynth.testing import random_circuit
+from thsynth.toolkit._circuits.cutting import cut
+from thsynth.toolkit.circuits import Draft, Stretch, spare_gates
 
 TWINS = "ccx 0 1 2; ccx 0 1 3"
 

@@ -7,7 +7,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from thsynth import Gate
+from thsynth._values.gate import Gate
 
 _LOOKED_AT = 64  # ready gates on a wire that joins a piece, so that a much used control costs no more than another
 _GATES_PER_TOFFOLI = 40

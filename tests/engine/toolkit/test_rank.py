@@ -2,16 +2,18 @@ import itertools
 import random
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from multipliers import cubic_part, multiplier
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._trilinear import lower_rank, walk
-from thsynth.plugins.strategies._trilinear.fields import Ring
-from thsynth.plugins.strategies._trilinear.search import search
-from thsynth.plugins.strategies._trilinear.terms import members
+from thsynth.toolkit._rank import walk
+from thsynth.toolkit._rank.search import search
+from thsynth.toolkit._rank.terms import members
+from thsynth.toolkit.fields import Ring
+from thsynth.toolkit.rank import lower_rank
 
 
 def lowered(terms, **settings):
@@ -69,12 +71,12 @@ def test_random_forms_keep_their_cubic_part(seed):
     rng = random.Random(seed)
     forms = [rng.getrandbits(rng.choice([7, 12, 150])) for _ in range(rng.choice([8, 20, 90]))]
     terms = [tuple(rng.sample(forms, 3)) for _ in range(rng.randrange(80))]
-    assert lowered(terms, flips=20_000, seed=seed) <= len(terms)
+    assert lowered(terms, ticks=4_000, seed=seed) <= len(terms)
 
 
 def test_terms_that_save_nothing_come_back_as_given():
     apart = [(1 << 20, 1 << 21, 1 << 22), (1 << 20, 1 << 23, 1 << 24), (1 << 24, 1 << 25, 1 << 26)]
-    assert set(apart) < set(lower_rank(multiplier(2, 2) + apart, flips=10_000))
+    assert set(apart) < set(lower_rank(multiplier(2, 2) + apart, ticks=2_000))
 
 
 @pytest.mark.parametrize(("degree", "count"), [(2, 3), (3, 6), (4, 9), (6, 15), (7, 22), (8, 24), (13, 48), (16, 60)])
@@ -119,13 +121,13 @@ def test_a_near_miss_is_not_taken_for_a_multiplier(seed):
 
 def test_the_walk_finds_strassens_product_on_any_number_of_threads():
     terms = [(1 << 2 * i + j, 16 << 2 * j + k, 256 << 2 * i + k) for i, j, k in itertools.product(range(2), repeat=3)]
-    assert lowered(terms, flips=500_000) == 7
-    assert lower_rank(terms, flips=500_000, jobs=3) == lower_rank(terms, flips=500_000)
+    assert lowered(terms, ticks=100_000) == 7
+    assert lower_rank(terms, ticks=100_000, jobs=3) == lower_rank(terms, ticks=100_000)
 
 
 def test_the_walk_stops_when_asked():
     terms = multiplier(4, 4)
-    assert search(terms, 10**12, random.Random(0), 1, lambda: True) == terms
+    assert search(terms, 10**12, random.Random(0), 1, SimpleNamespace(running_late=lambda: True)) == terms
 
 
 @pytest.mark.parametrize("slots", [walk.REGISTERS, walk.ALL_MEMBERS])
@@ -141,7 +143,7 @@ def test_the_kernel_does_the_same_in_the_interpreter(slots):
 
 def test_a_tiny_form_does_not_load_numba():
     program = (
-        "import sys; from thsynth.plugins.strategies._trilinear import lower_rank;"
-        "lower_rank([(1, 2, 4), (1, 8, 16), (2, 8, 32), (4, 16, 64)], flips=10**7); sys.exit('numba' in sys.modules)"
+        "import sys; from thsynth.toolkit.rank import lower_rank;"
+        "lower_rank([(1, 2, 4), (1, 8, 16), (2, 8, 32), (4, 16, 64)], ticks=2**7); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
