@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from thsynth import Circuit, Context, Cost, Function, Network, NoResultError, Problem, limits
-from thsynth.plugins.strategies._networks import Search, cheapest_circuit, toffolis
-from thsynth.plugins.strategies._networks.circuits import shallow_circuits
-from thsynth.plugins.strategies._networks.constructions import narrow_networks, shallow_networks
-from thsynth.plugins.strategies._networks.tables import Tables
-from thsynth.plugins.strategies._networks.trees import balanced
-from thsynth.plugins.strategies.oracle._monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
+from thsynth.plugins.strategies.oracle._compilers.monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
+from thsynth.plugins.strategies.oracle._networks.constructions import narrow_networks, shallow_networks
+from thsynth.plugins.strategies.oracle._networks.search import Search
+from thsynth.plugins.strategies.oracle._networks.trees import balanced
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 _FEW_ANDS = 300  # Up to here, a circuit is cheap enough to build in several ways.
 _LEAST_EFFORT = 0.1  # A smaller piece of a larger job is not worth a walk.

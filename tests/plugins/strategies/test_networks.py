@@ -9,15 +9,16 @@ import pytest
 
 from thsynth import Function, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks import Builder, Search, toffolis, walk_kernel
-from thsynth.plugins.strategies._networks.builder import tidied
-from thsynth.plugins.strategies._networks.diagram import Shape, diagram
-from thsynth.plugins.strategies._networks.fields import find_inversion
-from thsynth.plugins.strategies._networks.heads import Head
-from thsynth.plugins.strategies._networks.search import _finished_stages
-from thsynth.plugins.strategies._networks.tables import Tables
-from thsynth.plugins.strategies._networks.trees import balanced, with_shared_pairs
-from thsynth.plugins.strategies._networks.walk import Walk, most_ands
+from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
+from thsynth.plugins.strategies.oracle._networks import walk_kernel
+from thsynth.plugins.strategies.oracle._networks.builder import Builder, tidied
+from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
+from thsynth.plugins.strategies.oracle._networks.fields import find_inversion
+from thsynth.plugins.strategies.oracle._networks.heads import Head
+from thsynth.plugins.strategies.oracle._networks.search import Search, _finished_stages
+from thsynth.plugins.strategies.oracle._networks.trees import balanced, with_shared_pairs
+from thsynth.plugins.strategies.oracle._networks.walk import Walk, most_ands
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 
 def idle():

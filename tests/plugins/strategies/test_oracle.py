@@ -10,13 +10,15 @@ import pytest
 
 import thsynth
 from thsynth import Function, InputError, NoResultError
-from thsynth.plugins.strategies._networks import Builder, Search, cheapest_circuit, toffolis
-from thsynth.plugins.strategies._networks.circuits import shallow_circuits
-from thsynth.plugins.strategies._networks.in_place import in_place
-from thsynth.plugins.strategies._networks.tables import Tables
-from thsynth.plugins.strategies._networks.wiring import wired
 from thsynth.plugins.strategies.oracle import Oracle
-from thsynth.plugins.strategies.oracle._monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
+from thsynth.plugins.strategies.oracle._compilers.in_place import in_place
+from thsynth.plugins.strategies.oracle._compilers.monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
+from thsynth.plugins.strategies.oracle._compilers.wiring import wired
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._networks.search import Search
+from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.testing import check_strategy
 
 USES = ["xor", "value", "phase"]

@@ -11,11 +11,11 @@ import numpy as np
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.closure import Known
-from thsynth.plugins.strategies._networks.fields import Elements, Field, find_inversion
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
 from thsynth.plugins.strategies._trilinear.fields import Ring
 from thsynth.plugins.strategies._trilinear.products import field_forms
+from thsynth.plugins.strategies.oracle._networks.closure import Known
+from thsynth.plugins.strategies.oracle._networks.fields import Elements, Field, find_inversion
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 
 def inversion(tables: Tables, solve: Callable[[Tables], Network], poll: Poll) -> Iterator[Network]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 _MOST_SIGNALS = 40
 _MOST_SUMMANDS = 3

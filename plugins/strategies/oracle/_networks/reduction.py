@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder
-from thsynth.plugins.strategies._networks.tables import Flags, Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._tables import Flags, Poll, Tables
 
 
 class Reduction:

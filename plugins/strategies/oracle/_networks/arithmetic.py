@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from thsynth import Network
-from thsynth.plugins.strategies._networks.builder import Builder
-from thsynth.plugins.strategies._networks.tables import Tables
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 _MOST_OUTPUTS = 62
 _MOST_MONOMIALS = 300

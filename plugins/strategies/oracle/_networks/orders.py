@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 _WORK = 400_000  # row operations on short polynomials
 _WIDEST_BEAM = 32

@@ -6,9 +6,9 @@ from itertools import combinations
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder, Images
-from thsynth.plugins.strategies._networks.readers import Readers
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._networks.builder import Builder, Images
+from thsynth.plugins.strategies.oracle._networks.readers import Readers
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 _MOST_FACTORS_PAIRED = 32
 

@@ -5,14 +5,14 @@ from functools import partial
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.arithmetic import arithmetic
-from thsynth.plugins.strategies._networks.builder import Builder, and_count
-from thsynth.plugins.strategies._networks.closure import closure
-from thsynth.plugins.strategies._networks.diagram import Shape, diagram
-from thsynth.plugins.strategies._networks.frames import sparse_frame
-from thsynth.plugins.strategies._networks.inversion import inversion
-from thsynth.plugins.strategies._networks.orders import Order, diagram_order
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.arithmetic import arithmetic
+from thsynth.plugins.strategies.oracle._networks.builder import Builder, and_count
+from thsynth.plugins.strategies.oracle._networks.closure import closure
+from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
+from thsynth.plugins.strategies.oracle._networks.frames import sparse_frame
+from thsynth.plugins.strategies.oracle._networks.inversion import inversion
+from thsynth.plugins.strategies.oracle._networks.orders import Order, diagram_order
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 _SMALL = 200  # ANDs in the diagram, up to which many variants of it are cheap to build
 _MOST_ANDS = 30_000

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from thsynth import Function, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
+from thsynth.plugins.strategies.oracle._networks.builder import union
 
 Poll = Callable[[], object]
 Flags = NDArray[np.bool_]

@@ -7,10 +7,10 @@ import numpy as np
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import controlled_x, controlled_z, gf2
-from thsynth.plugins.strategies._networks.frames import sparse_frame
-from thsynth.plugins.strategies._networks.plan import Use
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
-from thsynth.plugins.strategies._networks.wiring import erasure, sign_gates
+from thsynth.plugins.strategies.oracle._compilers.plan import Use
+from thsynth.plugins.strategies.oracle._compilers.wiring import erasure, sign_gates
+from thsynth.plugins.strategies.oracle._networks.frames import sparse_frame
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 
 class Monomials:

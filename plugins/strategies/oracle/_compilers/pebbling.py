@@ -7,10 +7,10 @@ writes an output or a sign. It is played like a slot, once, and takes no pebble.
 from collections.abc import Iterator
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
-from thsynth.plugins.strategies._networks.plan import Plan, Step
-from thsynth.plugins.strategies._networks.schedules import Batch, Schedule, by_last_read, writers_of
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step
+from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule, by_last_read, writers_of
+from thsynth.plugins.strategies.oracle._networks.builder import union
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 _WORK = 60  # visits to each slot, for one group of sinks
 _GROUPS = 8  # times that work, in all

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
+from thsynth.plugins.strategies.oracle._networks.builder import union
 
 Use = Literal["xor", "value", "phase"]
 Storage = Literal["chained", "plain", "single", "all"]

@@ -8,15 +8,15 @@ import attrs
 
 from thsynth import Function, Network, limits
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import and_count, tidied
-from thsynth.plugins.strategies._networks.constructions import constructions
-from thsynth.plugins.strategies._networks.cuts import rewritten
-from thsynth.plugins.strategies._networks.heads import Head
-from thsynth.plugins.strategies._networks.plan import Use, toffolis
-from thsynth.plugins.strategies._networks.reduction import Reduction
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
-from thsynth.plugins.strategies._networks.trees import with_shared_pairs
-from thsynth.plugins.strategies._networks.walk import Prices, Walk, can_walk, most_ands, step_work
+from thsynth.plugins.strategies.oracle._compilers.plan import Use, toffolis
+from thsynth.plugins.strategies.oracle._networks.builder import and_count, tidied
+from thsynth.plugins.strategies.oracle._networks.constructions import constructions
+from thsynth.plugins.strategies.oracle._networks.cuts import rewritten
+from thsynth.plugins.strategies.oracle._networks.heads import Head
+from thsynth.plugins.strategies.oracle._networks.reduction import Reduction
+from thsynth.plugins.strategies.oracle._networks.trees import with_shared_pairs
+from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, most_ands, step_work
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 from thsynth.toolkit.kernels import in_threads
 
 _WORK = 2_500_000  # for one goal, in steps on a small network

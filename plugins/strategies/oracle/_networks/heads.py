@@ -2,8 +2,8 @@
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder, union
-from thsynth.plugins.strategies._networks.tables import Tables
+from thsynth.plugins.strategies.oracle._networks.builder import Builder, union
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 
 class Head:

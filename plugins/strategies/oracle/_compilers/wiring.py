@@ -10,10 +10,10 @@ from collections.abc import Iterable, Sequence
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
-from thsynth.plugins.strategies._networks.plan import Step
-from thsynth.plugins.strategies._networks.schedules import Schedule
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._compilers.plan import Step
+from thsynth.plugins.strategies.oracle._compilers.schedules import Schedule
+from thsynth.plugins.strategies.oracle._networks.builder import union
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 Frame = dict[int, int]
 """For some slots, the sum of others that is added to them. A negative slot is a copy on a spare ancilla."""

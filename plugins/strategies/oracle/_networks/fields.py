@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.tables import Tables
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 Elements = NDArray[np.int64]
 

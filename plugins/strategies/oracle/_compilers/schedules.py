@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
-from thsynth.plugins.strategies._networks.plan import Plan, Step
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step
+from thsynth.plugins.strategies.oracle._networks.builder import union
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 
 class Batch(NamedTuple):

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder, Images, union
-from thsynth.plugins.strategies._networks.readers import Readers
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
-from thsynth.plugins.strategies._networks.trees import and_trees
+from thsynth.plugins.strategies.oracle._networks.builder import Builder, Images, union
+from thsynth.plugins.strategies.oracle._networks.readers import Readers
+from thsynth.plugins.strategies.oracle._networks.trees import and_trees
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 _MOST_LEAVES = 6
 _MOST_ANDS = 12

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import union
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._networks.builder import union
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 Change = tuple[int | None, int]
 """`(source, bit)`: add the bit `source` of the input, or 1 if it is None, to `bit`."""

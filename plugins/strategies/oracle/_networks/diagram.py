@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.builder import Builder
-from thsynth.plugins.strategies._networks.tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._tables import Poll, Tables
 
 Sums = Callable[[int], int]
 """From a polynomial to the sum of signals that computes it."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks import walk_kernel as loop
-from thsynth.plugins.strategies._networks.builder import Builder
-from thsynth.plugins.strategies._networks.tables import Tables
+from thsynth.plugins.strategies.oracle._networks import walk_kernel as loop
+from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._tables import Tables
 
 Prices = tuple[int, int, int, int]
 """What ANDs cost, by their place. See `walk_kernel.settle`."""

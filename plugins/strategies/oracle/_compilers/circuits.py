@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from thsynth import Circuit, Network, limits
-from thsynth.plugins.strategies._networks.in_place import in_place
-from thsynth.plugins.strategies._networks.pebbling import pebbled
-from thsynth.plugins.strategies._networks.plan import Storage, Use, plan, toffolis
-from thsynth.plugins.strategies._networks.schedules import Schedule, eager, layered
-from thsynth.plugins.strategies._networks.tables import Poll
-from thsynth.plugins.strategies._networks.wiring import wired
+from thsynth.plugins.strategies.oracle._compilers.in_place import in_place
+from thsynth.plugins.strategies.oracle._compilers.pebbling import pebbled
+from thsynth.plugins.strategies.oracle._compilers.plan import Storage, Use, plan, toffolis
+from thsynth.plugins.strategies.oracle._compilers.schedules import Schedule, eager, layered
+from thsynth.plugins.strategies.oracle._compilers.wiring import wired
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 _MOST_TIES = 4
 # Steps of pebbling. A table needs no more than a few for each row, since it can be looked up instead.

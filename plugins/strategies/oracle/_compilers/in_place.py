@@ -7,9 +7,9 @@ is needed. The steps run backwards to restore the wires, so measurement cannot h
 
 from thsynth import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._networks.plan import Plan, Step, Use, last_ands
-from thsynth.plugins.strategies._networks.schedules import Batch, Schedule
-from thsynth.plugins.strategies._networks.tables import Poll
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step, Use, last_ands
+from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule
+from thsynth.plugins.strategies.oracle._tables import Poll
 
 
 def in_place(network: Network, use: Use, poll: Poll) -> Schedule:

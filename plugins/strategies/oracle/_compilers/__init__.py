@@ -1,0 +1,1 @@
+"""From a network, or from polynomials, to a circuit within a number of ancillas."""
