@@ -66,7 +66,7 @@ class Function:
         """A function of any number of inputs, given by its structure."""
         if not isinstance(network, Network):
             raise InputError(f"expected a Network, not {network!r:.40}")
-        return cls._of(network.inputs, len(network.outputs), use, None, network)
+        return cls._of(network.inputs, network.output_count, use, None, network)
 
     @classmethod
     def _of(cls, *fields: Any) -> Self:

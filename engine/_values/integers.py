@@ -1,11 +1,12 @@
 """Integer arrays that never overflow: int64 while that is safe, Python integers after."""
 
+import contextlib
 import operator
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from thsynth._values.errors import InputError
 
@@ -42,6 +43,18 @@ def as_tuple(items: Iterable[Item], what: str) -> tuple[Item, ...]:
     if not isinstance(items, Iterable) and not hasattr(items, "__getitem__"):
         raise InputError(f"expected a sequence of {what}, not {items!r:.40}")
     return tuple(items)
+
+
+def as_array(values: ArrayLike, what: str, columns: int | None = None) -> Integers:
+    """A private copy of a list of integers, or of rows of so many."""
+    row = () if columns is None else (columns,)
+    with contextlib.suppress(ValueError):  # rows of different lengths
+        array = np.array(values)
+        if array.shape in ((0,), (0, *row)):
+            return np.zeros((0, *row), np.int32)
+        if array.ndim and array.shape[1:] == row and array.dtype.kind in "biu":
+            return array
+    raise InputError(f"{what} must be an array of {f'rows of {columns} ' if row else ''}integers, not {values!r:.40}")
 
 
 def dtype_for(exponent: int) -> type:
