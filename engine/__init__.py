@@ -1,8 +1,8 @@
 """Exact synthesis of Toffoli-Hadamard circuits.
 
-The public interface is what this module, `thsynth.algebra`, `thsynth.limits`, `thsynth.testing`,
-`thsynth.rewrites` and the modules of `thsynth.plugins` list in `__all__`. Anything with a leading underscore
-in its path may change.
+The public interface is what this module, `thsynth.algebra`, `thsynth.limits`, `thsynth.testing`, `thsynth.rewrites`
+and the modules of `thsynth.toolkit` and `thsynth.plugins` list in `__all__`. Anything with a leading underscore in its
+path may change.
 """
 
 import importlib
@@ -34,6 +34,7 @@ __all__ = [
     "Rewrite",
     "RewriteContext",
     "Rule",
+    "Signature",
     "Source",
     "Spec",
     "Strategy",
@@ -84,6 +85,7 @@ _HOMES = {
     "_values.network": "Network",
     "_values.permutation": "Permutation",
     "_values.rule": "Rule",
+    "_values.signature": "Signature",
     "_values.spec": "Spec",
     "_values.word": "Letter Word",
     "_words.lowering": "lower",
@@ -123,6 +125,7 @@ if TYPE_CHECKING:
     from thsynth._values.network import Network
     from thsynth._values.permutation import Permutation
     from thsynth._values.rule import Rule
+    from thsynth._values.signature import Signature
     from thsynth._values.spec import Spec
     from thsynth._values.word import Letter, Word
     from thsynth._words.lowering import lower

@@ -1,97 +1,141 @@
 """Circuit: gates on data wires and clean ancillas, and the ways to compose circuits."""
 
 import functools
-from collections import Counter
+import itertools
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Self
+from typing import Any, Self
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from thsynth import limits
+from thsynth._values import gate_arrays
 from thsynth._values.errors import InputError
 from thsynth._values.evaluation import Block, evaluate_circuit
 from thsynth._values.gate import GATES, Gate
-from thsynth._values.integers import as_indices, as_size, as_tuple
+from thsynth._values.gate_arrays import CODES
+from thsynth._values.integers import as_array, as_indices, as_size, as_tuple
 from thsynth._values.matrix import Matrix
+from thsynth._values.signature import BLANK, Signature, as_signature, joined, moved
 
 _MOST_DRAWN = 2000  # gates, unasked, in a notebook
+_UNITARY_CODES = bytes(CODES[name] for name, kind in GATES.items() if kind.unitary)
+
+# Declared apart, so that `gates` can be lazy and `attrs.evolve` still finds it.
+_FIELDS = {
+    "qubits": attrs.field(),
+    "gates": attrs.field(default=()),
+    "ancillas": attrs.field(default=0),
+    "signature": attrs.field(default=BLANK, kw_only=True),
+}
 
 
-def _as_gates(gates: Iterable[Gate]) -> tuple[Gate, ...]:
-    return as_tuple(gates, "Gate values")
-
-
-@attrs.frozen(repr=False)
+@attrs.frozen(these=_FIELDS, slots=False, init=False, eq=False)
 class Circuit:
-    """Gates in the order in which they act.
+    """Gates in the order in which they act, as `Gate` values or as arrays. Each form is made when first asked for.
 
     Wire 0 is the most significant bit of a matrix index. The wires from `qubits` on are the
-    ancillas, which start and end at 0. Circuits are equal when their gates are; use `thsynth.verify`
-    to compare operators.
+    ancillas, which start and end at 0. Circuits are equal when their gates, constants and garbage are;
+    use `thsynth.verify` to compare operators.
 
     >>> Circuit(2, [Gate("cx", (0, 1))]).matrix() == Matrix.from_permutation([0, 1, 3, 2])
     True
     """
 
-    qubits: int = attrs.field(converter=as_size)
-    gates: tuple[Gate, ...] = attrs.field(default=(), converter=_as_gates)
-    ancillas: int = attrs.field(default=0, converter=as_size)
+    qubits: int = 1
+    ancillas: int = 0
+    signature: Signature = BLANK
 
-    def __attrs_post_init__(self) -> None:
-        if self.qubits < 1 or self.ancillas < 0:
-            raise InputError("a circuit has 1 or more qubits and 0 or more ancillas")
-        width = self.width
-        limits.check_wires(width)
-        limits.check_length(len(self.gates), "gates")
-        for each in self.gates:
-            if not isinstance(each, Gate):
-                raise InputError(f"a circuit is made of Gate values, not {each!r:.40}")
-            if max(each.wires) >= width:
-                raise InputError(f"{each} does not fit a circuit whose last wire is {width - 1}")
-        if not all(GATES[name].unitary for name in self._counts):
-            _check_outcomes(self.gates)
+    def __init__(
+        self, qubits: int, gates: Iterable[Gate] = (), ancillas: int = 0, *, signature: Signature | None = None
+    ) -> None:
+        gates = _as_gates(gates)
+        vars(self).update(qubits=as_size(qubits), ancillas=as_size(ancillas), gates=gates)
+        self._accept(signature, _last_wire(gates))
 
     @classmethod
     def of(cls, qubits: int, gates: Iterable[Gate]) -> Self:
         """A circuit with just the ancillas that its gates reach."""
         gates = _as_gates(gates)
-        highest = max((max(each.wires) for each in gates if isinstance(each, Gate)), default=0)
-        return cls(qubits, gates, max(0, highest + 1 - qubits))
+        return cls(qubits, gates, max(0, _last_wire(gates) + 1 - qubits))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        qubits: int,
+        codes: ArrayLike,
+        operands: ArrayLike,
+        ancillas: int | None = None,
+        signature: Signature | None = None,
+    ) -> Self:
+        """A circuit from copies of its `codes` and `operands`, by default with just the ancillas that they reach.
+
+        >>> Circuit.from_arrays(2, [Gate.NAMES.index("cx")], [(0, 2, -1)])
+        Circuit(2, [Gate('cx', (0, 2))], ancillas=1)
+        """
+        qubits, kinds, rows = as_size(qubits), as_array(codes, "codes"), as_array(operands, "operands", 3)
+        gate_arrays.check_gates(kinds, rows)
+        last_wire = int(rows.max(initial=0))
+        limits.check_wires(last_wire + 1)
+        ancillas = max(0, last_wire + 1 - qubits) if ancillas is None else as_size(ancillas)
+        packed = np.asarray(kinds, np.uint8).tobytes(), np.asarray(rows, np.int32).tobytes()
+        circuit = cls._unchecked(qubits, ancillas, *packed, BLANK)
+        circuit._accept(signature, last_wire)
+        return circuit
+
+    @functools.cached_property
+    def gates(self) -> tuple[Gate, ...]:
+        return gate_arrays.unpack(self._codes, self._operands)
+
+    @property
+    def codes(self) -> NDArray[np.uint8]:
+        """For each gate, the index of its name in `Gate.NAMES`."""
+        return np.frombuffer(self._codes, np.uint8)
+
+    @property
+    def operands(self) -> NDArray[np.int32]:
+        """For each gate, a row of three: its wires, and then -1."""
+        return np.frombuffer(self._operands, np.int32).reshape(-1, 3)
 
     @property
     def width(self) -> int:
         """The number of wires, data and ancillas together."""
         return self.qubits + self.ancillas
 
-    @property
+    @functools.cached_property
     def toffolis(self) -> int:
-        return self._counts["ccx"]
+        return self._codes.count(CODES["ccx"])
 
-    @property
+    @functools.cached_property
     def measurements(self) -> int:
-        return self._counts["measure"]
+        return self._codes.count(CODES["measure"])
 
     @property
     def depth(self) -> int:
         """The most gates on a path through the circuit."""
-        return self._longest_path(GATES)
+        return gate_arrays.longest_path(self._codes, self._operands, self.width, GATES)
 
     @functools.cached_property
     def toffoli_depth(self) -> int:
         """The most Toffolis on a path through the circuit."""
-        return self._longest_path(["ccx"])
+        return gate_arrays.longest_path(self._codes, self._operands, self.width, ["ccx"])
 
     def counts(self) -> dict[str, int]:
         """How often each gate occurs, by name."""
-        return dict(sorted(self._counts.items()))
+        return {name: count for name in sorted(CODES) if (count := self._codes.count(CODES[name]))}
 
     def matrix(self) -> Matrix:
         """The operator on up to 10 data qubits. Raises InputError if an ancilla does not return to 0."""
         return self._matrix(lambda: None)
 
     def inverse(self) -> Self:
-        return type(self)(self.qubits, [each.inverse() for each in reversed(self.gates)], self.ancillas)
+        """The gates backwards. It has the registers, but no constants or garbage, since start and end change places."""
+        if not self._is_unitary():
+            next(each for each in self if not each.kind.unitary).inverse()  # which raises
+        signature = BLANK if self.signature is BLANK else Signature(self.signature.registers)
+        return self._unchecked(self.qubits, self.ancillas, self._codes[::-1], self.operands[::-1].tobytes(), signature)
 
     def reverse_qubits(self) -> Self:
         """The same gates with the data wires in the opposite order."""
@@ -109,7 +153,7 @@ class Circuit:
         qubits = max(places) + 1 if qubits is None else as_size(qubits)
         if max(places) >= qubits:
             raise InputError(f"wire {max(places)} is not among the data wires 0 to {qubits - 1}")
-        return type(self)(qubits, self._moved(places, qubits), self.ancillas)
+        return self._placed(places, qubits)
 
     def then(self, other: "Circuit", wires: Iterable[int] | None = None) -> Self:
         """This circuit and then `other`, on all its data wires or on `wires`. The two share their ancillas."""
@@ -120,14 +164,14 @@ class Circuit:
             raise InputError(
                 f"cannot join circuits on {self.qubits} and {other.qubits} qubits. Choose wires for the narrower one"
             )
-        return type(self)(self.qubits, self.gates + other.gates, max(self.ancillas, other.ancillas))
+        return self._joined(self, other)
 
     def beside(self, other: "Circuit", *, share_ancillas: bool = True) -> Self:
         """The tensor product, with `other` on the later wires. Ancillas of its own let it run at the same time."""
         _check_is_circuit(other)
         qubits, skipped = self.qubits + other.qubits, 0 if share_ancillas else self.ancillas
-        gates = self._moved(range(self.qubits), qubits) + other._moved(range(self.qubits, qubits), qubits + skipped)
-        return type(self)(qubits, gates, max(self.ancillas, skipped + other.ancillas))
+        first = self._placed(range(self.qubits), qubits)
+        return self._joined(first, other._placed(range(self.qubits, qubits), qubits, skipped))
 
     def __matmul__(self, other: "Circuit") -> Self:
         """The matrix product: `other` acts first. The two share their ancillas."""
@@ -135,10 +179,19 @@ class Circuit:
             return NotImplemented
         if other.qubits != self.qubits:
             raise InputError(f"cannot multiply circuits on {self.qubits} and {other.qubits} qubits")
-        return type(self)(self.qubits, other.gates + self.gates, max(self.ancillas, other.ancillas))
+        return self._joined(other, self)
+
+    def __eq__(self, other: object) -> bool:
+        return self._identity() == other._identity() if isinstance(other, Circuit) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("qubits", "ancillas", "signature", "_codes", "_operands")}
 
     def __len__(self) -> int:
-        return len(self.gates)
+        return len(self._codes)
 
     def __iter__(self) -> Iterator[Gate]:
         return iter(self.gates)
@@ -146,7 +199,8 @@ class Circuit:
     def __repr__(self) -> str:
         if len(self) > 8:
             return f"<Circuit of {len(self):,} gates ({self.toffolis:,} ccx) on {self.qubits} + {self.ancillas} wires>"
-        return f"Circuit({self.qubits}, {list(self.gates)}, ancillas={self.ancillas})"
+        signature = "" if self.signature == BLANK else f", signature={self.signature}"
+        return f"Circuit({self.qubits}, {list(self.gates)}, ancillas={self.ancillas}{signature})"
 
     def _repr_svg_(self) -> str | None:
         # Notebooks ask the value itself for its picture, so this one call reaches up to the backends.
@@ -155,20 +209,60 @@ class Circuit:
         return emit(self, "svg") if len(self) + self.width <= _MOST_DRAWN else None
 
     @functools.cached_property
-    def _counts(self) -> Counter[str]:
-        return Counter([each.name for each in self.gates])
+    def _codes(self) -> bytes:
+        return bytes([CODES[each.name] for each in self.gates])
 
-    def _longest_path(self, counted: Iterable[str]) -> int:
-        names, reached = set(counted), [0] * self.width
-        for each in self.gates:
-            layer = (each.name in names) + max([reached[wire] for wire in each.wires])
-            for wire in each.wires:
-                reached[wire] = layer
-        return max(reached)
+    @functools.cached_property
+    def _operands(self) -> bytes:
+        return gate_arrays.pack(self.gates)
+
+    @classmethod
+    def _unchecked(cls, qubits: int, ancillas: int, codes: bytes, operands: bytes, signature: Signature) -> Self:
+        limits.check_wires(qubits + ancillas)
+        limits.check_length(len(codes), "gates")
+        circuit = object.__new__(cls)
+        vars(circuit).update(qubits=qubits, ancillas=ancillas, signature=signature, _codes=codes, _operands=operands)
+        return circuit
+
+    def _accept(self, signature: Signature | None, last_wire: int) -> None:
+        """Check that gates, each sound by itself, make a circuit."""
+        if self.qubits < 1 or self.ancillas < 0:
+            raise InputError("a circuit has 1 or more qubits and 0 or more ancillas")
+        limits.check_wires(self.width)
+        limits.check_length(len(self), "gates")
+        if last_wire >= self.width:
+            misfit = next(each for each in self if max(each.wires) >= self.width)
+            raise InputError(f"{misfit} does not fit a circuit whose last wire is {self.width - 1}")
+        if not self._is_unitary():
+            gate_arrays.check_outcomes(self.codes, self.operands, self.width)
+        vars(self)["signature"] = as_signature(signature, self.qubits)
+
+    def _is_unitary(self) -> bool:
+        return not self._codes.translate(None, delete=_UNITARY_CODES)
+
+    def _used_wires(self) -> set[int]:
+        return set(np.flatnonzero(np.bincount(self.operands[self.operands >= 0])).tolist())
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.qubits, self.ancillas, self.signature.constants, self.signature.garbage, self._codes, self._operands
+
+    def _placed(self, places: Sequence[int], qubits: int, skipped: int = 0) -> Self:
+        """The data wires on `places` among `qubits`, and the ancillas behind `skipped` idle ones."""
+        limits.check_wires(width := qubits + skipped + self.ancillas)
+        operands = np.array([*places, *range(qubits + skipped, width), -1], np.int32)[self.operands].tobytes()
+        return self._unchecked(qubits, width - qubits, self._codes, operands, moved(self.signature, places))
+
+    @classmethod
+    def _joined(cls, first: "Circuit", second: "Circuit") -> Self:
+        signature = BLANK
+        if not first.signature is second.signature is BLANK:
+            signature = joined(first.signature, second.signature, first._used_wires(), second._used_wires())
+        codes, operands = first._codes + second._codes, first._operands + second._operands
+        return cls._unchecked(first.qubits, max(first.ancillas, second.ancillas), codes, operands, signature)
 
     def _moved(self, places: Sequence[int], first_ancilla: int) -> list[Gate]:
-        moved = [*places, *range(first_ancilla, first_ancilla + self.ancillas)]
-        return [Gate.of(each.name, *[moved[wire] for wire in each.wires]) for each in self.gates]
+        wires = [*places, *range(first_ancilla, first_ancilla + self.ancillas)]
+        return [Gate.of(each.name, *[wires[wire] for wire in each.wires]) for each in self.gates]
 
     def _matrix(self, poll: Callable[[], None]) -> Matrix:
         limits.check_qubits(self.qubits)
@@ -183,8 +277,8 @@ class Circuit:
         return Matrix._unchecked(rows[np.argsort(states)], exponent)
 
     def _leading_columns(self, columns: int, poll: Callable[[], None] = lambda: None) -> Block:
-        steps = ((each.name, each.wires) for each in self.gates)
-        return evaluate_circuit(steps, self.qubits, self.ancillas, columns, poll)
+        operations = ((each.name, each.wires) for each in self.gates)
+        return evaluate_circuit(operations, self.qubits, self.ancillas, columns, poll)
 
 
 def _check_is_circuit(value: object) -> None:
@@ -192,11 +286,15 @@ def _check_is_circuit(value: object) -> None:
         raise InputError(f"a circuit joins another Circuit, not {value!r:.40}. A Result has one as .circuit")
 
 
-def _check_outcomes(gates: Iterable[Gate]) -> None:
-    measured = set()
+def _as_gates(gates: Iterable[Gate]) -> tuple[Gate, ...]:
+    gates = as_tuple(gates, "Gate values")
+    if set(map(type, gates)) <= {Gate}:
+        return gates
     for each in gates:
-        role = each.kind.roles[0]
-        if role == "measured":
-            measured.add(each.wires[0])
-        elif role == "outcome" and each.wires[0] not in measured:
-            raise InputError(f"{each} needs the outcome of wire {each.wires[0]}, which has not been measured")
+        if not isinstance(each, Gate):
+            raise InputError(f"a circuit is made of Gate values, not {each!r:.40}")
+    return tuple(Gate(each.name, each.wires) for each in gates)  # A subclass could change after the circuit is proved.
+
+
+def _last_wire(gates: Iterable[Gate]) -> int:
+    return max(itertools.chain.from_iterable(map(operator.attrgetter("wires"), gates)), default=0)

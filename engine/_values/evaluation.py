@@ -15,7 +15,7 @@ from thsynth._values.errors import InputError, LimitError
 from thsynth._values.gate import GATES
 from thsynth._values.integers import Integers
 
-Step = tuple[str, tuple[int, ...]]
+Operation = tuple[str, tuple[int, ...]]  # a name, and its wires or levels
 
 # The highest exponent at which each type holds the numerators of a unit vector.
 _CAPACITIES = ((28, np.int16), (60, np.int32), (120, np.int64))
@@ -33,7 +33,7 @@ class Block(NamedTuple):
     exponent: int
 
 
-def evaluate_word(letters: Iterable[Step], dimension: int, columns: int) -> Block:
+def evaluate_word(letters: Iterable[Operation], dimension: int, columns: int) -> Block:
     """Apply the letters, in the order given, to the first `columns` basis vectors."""
     rows: Integers = np.eye(dimension, columns, dtype=np.int64)
     exponent = 0
@@ -69,7 +69,7 @@ def _fitted(rows: Integers, exponent: int) -> Integers:
 
 
 def evaluate_circuit(
-    gates: Iterable[Step], qubits: int, ancillas: int, columns: int, poll: Callable[[], None] = lambda: None
+    gates: Iterable[Operation], qubits: int, ancillas: int, columns: int, poll: Callable[[], None] = lambda: None
 ) -> Block:
     """Apply the gates to the first `columns` basis states, with the ancillas as the highest bits."""
     if qubits + ancillas > _MOST_WIRES:

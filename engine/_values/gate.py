@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, ClassVar, Literal, NamedTuple, Self
 
 import attrs
 
@@ -50,6 +50,9 @@ class Gate:
     Where measurement is allowed, it may also be "measure", or one of the corrections "if_x", "if_z", "if_cx" and
     "if_cz". A correction acts on its later wires if the latest outcome of its first wire was 1.
     """
+
+    NAMES: ClassVar[tuple[str, ...]] = tuple(GATES)
+    """In `Circuit.codes`, a gate is the index of its name here. New names go at the end."""
 
     name: str
     wires: tuple[int, ...] = attrs.field(converter=as_indices)

@@ -54,7 +54,7 @@ class Network:
     '0b1110'
     """
 
-    inputs: int
+    inputs: int = 1
 
     def __init__(self, inputs: int, ands: Iterable[Iterable[int]], outputs: Iterable[int]) -> None:
         inputs, masks = as_size(inputs), _Masks(tuple(map(as_indices, as_tuple(ands, "pairs"))), as_indices(outputs))

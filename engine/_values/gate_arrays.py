@@ -1,0 +1,80 @@
+"""Gates as arrays: a code for each, and three wires, padded with -1. They are kept as bytes, which cannot change."""
+
+import functools
+import struct
+from array import array
+from collections.abc import Container, Iterable, MutableSequence, Sequence
+
+import numpy as np
+
+from thsynth._compiled import kernel
+from thsynth._values.errors import InputError
+from thsynth._values.gate import GATES, Gate
+from thsynth._values.integers import Integers
+
+CODES = {name: code for code, name in enumerate(Gate.NAMES)}
+_ROW = struct.Struct("3i")
+_USED = np.array([[place < len(kind.roles) for place in range(3)] for kind in GATES.values()])
+_IS_CORRECTION = np.array([kind.roles[0] == "outcome" for kind in GATES.values()])
+_FEW_GATES = 10_000  # never worth loading Numba for, however many such circuits there are
+
+
+def pack(gates: Iterable[Gate]) -> bytes:
+    return b"".join([_row(each.wires) for each in gates])
+
+
+def unpack(codes: bytes, operands: bytes) -> tuple[Gate, ...]:
+    return tuple(map(_gate, codes, _ROW.iter_unpack(operands)))
+
+
+@functools.lru_cache(maxsize=2**16)
+def _row(wires: tuple[int, ...]) -> bytes:
+    return _ROW.pack(*(*wires, -1, -1)[:3])
+
+
+@functools.lru_cache(maxsize=2**18)
+def _gate(code: int, row: tuple[int, ...]) -> Gate:
+    return Gate(Gate.NAMES[code], row[: 3 - row.count(-1)])
+
+
+def check_gates(codes: Integers, operands: Integers) -> None:
+    """What `Gate` checks of one gate."""
+    if len(codes) != len(operands):
+        raise InputError(f"there are {len(codes):,} codes, but {len(operands):,} rows of operands")
+    for index in np.flatnonzero((codes < 0) | (codes >= len(GATES)))[:1]:
+        raise InputError(f"gate {index} has the code {codes[index]}, but the codes are 0 to {len(GATES) - 1}")
+    codes = codes.astype(np.uint8, copy=False)
+    a, b, c = operands.T
+    repeats = ((a == b) | (a == c)) & ~_IS_CORRECTION[codes] | (b == c) & (b >= 0)
+    misplaced = ((operands >= 0) != _USED[codes]) | (operands < -1)
+    for index in (*np.flatnonzero(misplaced)[:1] // 3, *np.flatnonzero(repeats)[:1]):
+        name, row = Gate.NAMES[codes[index]], operands[index].tolist()
+        roles = ", ".join(GATES[name].roles)
+        raise InputError(f"gate {index} is {name}, whose row is ({roles}) on different wires and then -1, not {row}")
+
+
+def check_outcomes(codes: Integers, operands: Integers, width: int) -> None:
+    measurements, corrections = np.flatnonzero(codes == CODES["measure"]), np.flatnonzero(_IS_CORRECTION[codes])
+    first_measured = np.full(width, len(codes))
+    np.minimum.at(first_measured, operands[measurements, 0], measurements)
+    for index in corrections[corrections < first_measured[operands[corrections, 0]]][:1]:
+        gate = _gate(int(codes[index]), tuple(operands[index].tolist()))
+        raise InputError(f"{gate} needs the outcome of wire {gate.wires[0]}, which has not been measured")
+
+
+def longest_path(codes: bytes, operands: bytes, width: int, counted: Container[str]) -> int:
+    run = _reach if len(codes) <= _FEW_GATES else _compiled_reach.for_steps(len(codes))
+    weights, reached = bytes([name in counted for name in GATES]), array("i", [0]) * (width + 1)
+    run(codes, memoryview(operands).cast("i"), weights, reached)
+    return max(reached)
+
+
+def _reach(codes: bytes, operands: Sequence[int], weights: bytes, reached: MutableSequence[int]) -> None:
+    """For each wire, the weight of the heaviest path that ends on it."""
+    for gate in range(len(codes)):
+        a, b, c = operands[3 * gate], operands[3 * gate + 1], operands[3 * gate + 2]
+        reached[a] = reached[b] = reached[c] = weights[codes[gate]] + max(reached[a], reached[b], reached[c])
+        reached[-1] = 0  # where the padding points
+
+
+_compiled_reach = kernel(_reach)
