@@ -1,0 +1,11 @@
+OPENQASM 2.0;
+include "qelib1.inc";
+qreg q[3];
+qreg anc[1];
+creg m3[1];
+ccx q[0], q[1], anc[0];
+cx anc[0], q[2];
+h anc[0];
+measure anc[0] -> m3[0];
+if(m3==1) cz q[0], q[1];
+if(m3==1) x anc[0];
