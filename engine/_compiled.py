@@ -7,9 +7,17 @@ and never mix signed with unsigned 64-bit integers.
 
 import contextlib
 import functools
+import hashlib
+import inspect
+import logging  # noqa: F401 (see the hooks on fork)
+import os
 import pickle
+import sys
 import threading
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
@@ -20,15 +28,12 @@ _R = TypeVar("_R")
 
 _STEPS_WORTH_LOADING = 500_000  # The interpreter takes about as long over these as Numba takes to load.
 _WORD = 2**64 - 1
-_lock = threading.RLock()
+_COMPILING = "compiling the searches, which is done once and does not count toward the time limit"
 _thread = threading.local()
 
 
 class Kernel(Generic[_P, _R]):
-    """A function that is compiled when first called, kept on disk, and run without the GIL.
-
-    Numba notices a change only in a kernel's own file, not in the files of kernels that it calls.
-    """
+    """A function that is compiled when first called, kept on disk, and run without the GIL."""
 
     _steps_interpreted = 0
 
@@ -40,11 +45,7 @@ class Kernel(Generic[_P, _R]):
     def __call__(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
         if getattr(_thread, "interprets", False):
             return self._source(*args, **kwargs)
-        try:
-            result: _R = (self._dispatcher or self._compile())(*args, **kwargs)
-        except (OSError, EOFError, pickle.UnpicklingError):  # The cache is damaged, or its disk is full.
-            self._dispatcher = _numba().njit(self._source, nogil=True, error_model="numpy")
-            result = self._dispatcher(*args, **kwargs)
+        result: _R = (self._dispatcher or self._compile())(*args, **kwargs)
         return result
 
     def interpreted(self, *args: _P.args, **kwargs: _P.kwargs) -> _R:
@@ -66,20 +67,92 @@ class Kernel(Generic[_P, _R]):
     @property
     def _numba_type_(self) -> Any:
         """How Numba sees this kernel when another one calls it."""
-        return _numba().typeof(self._compile())
+        dispatcher = self._compile()
+        return _numba().typeof(dispatcher)
 
     def _compile(self) -> Any:
-        with _lock:
+        with _compiler_lock():
             if self._dispatcher is None:
-                dispatcher = _numba().njit(self._source, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-                # Where no cache folder can be written, each process compiles for itself.
-                with contextlib.suppress(RuntimeError, OSError):
-                    dispatcher.enable_caching()
-                # Numba would compile a kernel anew for each constant that another one passes to it.
-                template, unliteral = dispatcher.get_call_template, _numba().types.unliteral
-                dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
-                self._dispatcher = dispatcher
+                self._dispatcher = self.interpreted if _numba().config.DISABLE_JIT else _dispatcher_for(self._source)
         return self._dispatcher
+
+
+def _dispatcher_for(source: Callable[..., Any]) -> Any:
+    dispatcher = _numba().njit(source, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    with contextlib.suppress(RuntimeError, OSError):  # Where no folder can be written, each process compiles.
+        dispatcher._cache = _Cache(source)
+    # Numba would compile a kernel anew for each constant that another one passes to it.
+    template, unliteral = dispatcher.get_call_template, _numba().types.unliteral
+    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
+    return dispatcher
+
+
+class _Cache:
+    """A file for each signature of a kernel, sealed with a digest of its content and of all that it was made from.
+
+    A file that is stale, damaged or half written fails its seal, and is compiled and written again. Numba's own
+    cache looks at the kernel's file alone, runs damaged code, and has an index on which processes race.
+    """
+
+    def __init__(self, source: Callable[..., Any]) -> None:
+        from numba.core.caching import CompileResultCacheImpl
+
+        self._format = CompileResultCacheImpl(source)
+        self.cache_path = self._format.locator.get_cache_path()
+        ingredients = [_numba().__version__.encode(), Path(__file__).read_bytes(), *_ingredients(source, set())]
+        self._stamp = hashlib.sha256(b"".join(ingredients)).digest()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        file = self._file(signature, context.codegen())
+        with contextlib.suppress(OSError):
+            seal, _, content = file.read_bytes().partition(b"\n")
+            if seal == self._seal(file, content):
+                return self._format.rebuild(context, pickle.loads(content))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        from numba.core.serialize import dumps
+
+        if self._format.check_cachable(compiled):
+            file, content = self._file(signature, compiled.codegen), dumps(self._format.reduce(compiled))
+            with contextlib.suppress(OSError):
+                file.unlink(missing_ok=True)  # It may be another user's.
+                file.write_bytes(self._seal(file, content) + b"\n" + content)
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        variant = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
+        return Path(self.cache_path, f"{self._format.filename_base}.{variant}.nbc")
+
+    def _seal(self, file: Path, content: bytes) -> bytes:
+        return hashlib.sha256(self._stamp + os.fsencode(file.name) + content).hexdigest().encode()
+
+
+def _ingredients(function: Any, seen: set[object]) -> Iterator[bytes]:
+    """What Numba builds into a function: its file, the constants that it reads, and the same for all that it calls."""
+    seen.add(function)
+    yield Path(function.__code__.co_filename).read_bytes()
+    names = sorted(_names_in(function.__code__))
+    values = [*(cell.cell_contents for cell in function.__closure__ or ()), *(function.__defaults__ or ())]
+    values += [function.__globals__[name] for name in names if name in function.__globals__]
+    modules: set[ModuleType] = {np}
+    while values:
+        value = values.pop()
+        if isinstance(value, ModuleType):
+            values += [vars(value)[name] for name in names if name in vars(value) and value not in modules]
+            modules.add(value)
+        elif isinstance(value, tuple):
+            values += value
+        elif isinstance(value, np.ndarray):
+            yield repr((value.dtype, value.shape)).encode() + value.tobytes()
+        elif isinstance(value, int | float | complex | str | bytes | np.generic):
+            yield repr(value).encode()
+        elif inspect.isfunction(callee := inspect.unwrap(value)) and callee not in seen:
+            yield from _ingredients(callee, seen)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*(_names_in(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
 
 
 def kernel(source: Callable[_P, _R]) -> Kernel[_P, _R]:
@@ -97,10 +170,74 @@ def lowest_bit(word: Any) -> int:
     return (int(word) & -int(word)).bit_length() - 1 if word else 64
 
 
+class _Compilations:
+    """Hears from Numba when it really compiles. It does so under one lock, and a callee's is within its caller's."""
+
+    def __init__(self) -> None:
+        self.listeners: dict[object, Callable[[str], None]] = {}
+        self.clock: tuple[float, float | None] = (0.0, None)
+        """The seconds of those that are over, and when the current one began. One value, as any thread reads it."""
+        self._depth = 0
+
+    def on_start(self, _: object) -> None:
+        self._depth += 1
+        self.clock = seconds_compiling(), time.monotonic()
+        for key in list(self.listeners):
+            if say := self.listeners.pop(key, None):
+                say(_COMPILING)
+
+    def on_end(self, _: object) -> None:
+        self._depth = max(self._depth - 1, 0)
+        if not self._depth:
+            self.clock = seconds_compiling(), None
+
+
+_compilations = _Compilations()
+
+
+def seconds_compiling() -> float:
+    """The wall time for which this process has been compiling so far. Loading from the cache does not count."""
+    past, since = _compilations.clock
+    return past if since is None else past + time.monotonic() - since
+
+
+@contextlib.contextmanager
+def announcing(say: Callable[[str], None]) -> Iterator[None]:
+    """Within this, the first compilation calls `say` with a line for the user, on the thread that compiles."""
+    key = object()
+    _compilations.listeners[key] = say
+    try:
+        yield
+    finally:
+        _compilations.listeners.pop(key, None)
+
+
+def _compiler_lock() -> Any:
+    import numba  # The whole of it, which waits for another thread that is importing it.
+
+    return numba.core.compiler_lock.global_compiler_lock
+
+
+def _before_fork() -> None:
+    """A child has only the thread that forked, so no other may be left in the middle of compiling."""
+    _thread.held = contextlib.ExitStack()
+    if "numba" in sys.modules:
+        _thread.held.enter_context(_compiler_lock())
+
+
+def _after_fork() -> None:
+    _thread.held.close()
+
+
+if hasattr(os, "register_at_fork"):
+    # Later hooks run first, so this one precedes that of `logging`, whose lock the compiler needs.
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+
+
 @functools.cache
 def _numba() -> Any:
     import numba
-    from numba.core import cgutils
+    from numba.core import cgutils, event
     from numba.extending import lower_builtin, type_callable
 
     def teach(function: Callable[[Any], int], emit: Callable[[Any, Any], Any]) -> None:
@@ -112,6 +249,8 @@ def _numba() -> Any:
 
     teach(popcount, lambda builder, word: builder.ctpop(word))
     teach(lowest_bit, lambda builder, word: builder.cttz(word, cgutils.false_bit))
+    hears = {"on_start": _compilations.on_start, "on_end": _compilations.on_end}
+    event.register("numba:compile", type("Listener", (event.Listener,), hears)())
     return numba
 
 

@@ -16,6 +16,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
+import thsynth._compiled  # noqa: F401 (It makes a fork wait for a thread that is compiling.)
 from thsynth._batch.jobs import Answer, Job, Recipe, work
 
 # Forking starts at once and needs no __main__ guard in the caller's script, but is safe only on Linux.

@@ -18,6 +18,57 @@ def double(number):
 
 print(double(21))
 """
+PLUGIN = {
+    "constants.py": "FACTOR = 3\n",
+    "callee.py": """
+from constants import FACTOR
+from thsynth.toolkit.kernels import kernel
+
+@kernel
+def scaled(number):
+    return FACTOR * number
+""",
+    "main.py": """
+import callee
+from thsynth._compiled import announcing, kernel, seconds_compiling
+
+@kernel
+def caller(number):
+    return callee.scaled(number) + 1
+
+said = []
+with announcing(said.append):
+    print(caller(20), len(said), seconds_compiling() > 0)
+""",
+}
+BESIDE_A_COMPILER = """
+import sys, threading, time
+import thsynth
+from numba.core.compiler_lock import global_compiler_lock
+
+class Compiles(thsynth.Reader):
+    name = "compiles"
+
+    def read(self, source):
+        thread = threading.Thread(target=global_compiler_lock(lambda: None), daemon=True)
+        thread.start()
+        thread.join(20)
+        return None if thread.is_alive() else thsynth.Reading(thsynth.Circuit(1))
+
+class Plugin:
+    thsynth_readers = thsynth.hookimpl(lambda self: [Compiles()])
+
+@global_compiler_lock
+def compiling():
+    started.set()
+    time.sleep(2)
+
+thsynth.register(Plugin())
+started = threading.Event()
+threading.Thread(target=compiling).start()
+started.wait()
+print(*(line["status"] for line in thsynth.batch(sys.argv[1], sys.argv[2], jobs=1)))
+"""
 
 
 @kernel
@@ -51,12 +102,46 @@ def test_a_kernel_runs_where_no_cache_can_be_written(tmp_path):
     assert output_of(tmp_path / "script.py", **places) == "42\n"
 
 
-def test_a_kernel_runs_with_a_damaged_cache(tmp_path):
-    (tmp_path / "script.py").write_text(SCRIPT)
-    output_of(tmp_path / "script.py", NUMBA_CACHE_DIR=str(tmp_path))
-    (stored,) = tmp_path.rglob("*.nbc")
-    stored.write_bytes(stored.read_bytes()[:100])
-    assert output_of(tmp_path / "script.py", NUMBA_CACHE_DIR=str(tmp_path)) == "42\n"
+@pytest.fixture
+def plugin(tmp_path):
+    """Runs a kernel that calls one in another file, and gives its result and whether anything was compiled."""
+    for name, text in PLUGIN.items():
+        (tmp_path / name).write_text(text)
+
+    def run(**environment):
+        environment |= {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        result, announcements, has_taken_time = output_of(tmp_path / "main.py", **environment).split()
+        assert (announcements, has_taken_time) in [("1", "True"), ("0", "False")]
+        return int(result), announcements == "1"
+
+    return run
+
+
+def test_the_cache_follows_callees_and_constants_in_other_files(plugin, tmp_path):
+    assert [plugin(), plugin()] == [(61, True), (61, False)]
+    (tmp_path / "callee.py").write_text(PLUGIN["callee.py"].replace("FACTOR * number", "FACTOR + number"))
+    assert plugin() == (24, True)
+    (tmp_path / "constants.py").write_text("FACTOR = 5\n")
+    assert plugin() == (26, True)
+
+
+def test_a_damaged_cache_heals(plugin, tmp_path):
+    plugin()
+    cut, altered = tmp_path.rglob("*.nbc")
+    cut.write_bytes(cut.read_bytes()[:100])
+    altered.write_bytes(altered.read_bytes().replace(b"\x48", b"\xcc"))
+    assert [plugin(), plugin()] == [(61, True), (61, False)]
+
+
+def test_with_the_compiler_switched_off_kernels_are_interpreted(plugin):
+    assert plugin(NUMBA_DISABLE_JIT="1") == (61, False)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
+def test_a_batch_beside_a_thread_that_compiles(tmp_path):
+    (tmp_path / "script.py").write_text(BESIDE_A_COMPILER)
+    (tmp_path / "input.txt").write_text("mine")
+    assert output_of(tmp_path / "script.py", tmp_path / "input.txt", tmp_path / "out") == "ok\n"
 
 
 def test_easy_inputs_never_load_numba():
