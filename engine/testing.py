@@ -4,8 +4,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from thsynth._deciders import check
-from thsynth._deciders.derivation import check_derivation
+from thsynth._deciders import check, check_derivation
 from thsynth._host.backend import Backend
 from thsynth._host.registry import entry_for
 from thsynth._host.strategy import Context, Problem, Strategy

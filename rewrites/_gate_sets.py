@@ -41,7 +41,7 @@ class PairHadamards(Rewrite[Circuit]):
             if not (subject.measurements and subject.ancillas):
                 raise NoResultError("the circuit has an odd number of H, so no circuit over K equals it")
             spare = width - 1  # Tossing a coin on a clean ancilla spends the odd H.
-            gates += [Gate.of("h", spare), Gate.of("measure", spare), Gate.of("if_x", spare, spare)]
+            gates[:0] = [Gate.of("h", spare), Gate.of("measure", spare), Gate.of("if_x", spare, spare)]
         paired: list[Gate] = []
         owed: int | None = None
         for position, each in enumerate(polling(gates, context)):

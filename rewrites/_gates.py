@@ -5,7 +5,7 @@ act alike on every wire that they share.
 """
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from thsynth import Circuit, Gate, InputError, Rewrite, RewriteContext
 from thsynth.rewrites._polling import polling
@@ -21,10 +21,10 @@ def _roles(gate: Gate) -> _Roles:
 
 
 class _Tape:
-    """The gates so far. For each wire it keeps the runs of gates that act alike there."""
+    """The gates so far, by the numbers of their arrival. For each wire it keeps the runs that act alike there."""
 
-    def __init__(self, circuit: Circuit) -> None:
-        self._qubits = circuit.qubits
+    def __init__(self, circuit: Circuit, context: RewriteContext) -> None:
+        self._qubits, self._merged = circuit.qubits, context.merged
         self._gates: list[Gate | None] = []
         self._runs: list[list[tuple[str, dict[_Roles, int]]]] = [[] for _ in range(circuit.width)]
 
@@ -32,7 +32,7 @@ class _Tape:
         """Add a gate, or cancel it against an equal one that can move to the end."""
         roles = _roles(gate)
         if self.is_movable(roles):
-            self.remove(roles)
+            self.merge(roles, ())
             return
         for wire, role in roles:
             runs = self._runs[wire]
@@ -48,12 +48,18 @@ class _Tape:
                 return False
         return True
 
-    def remove(self, roles: _Roles) -> None:
-        for wire, _ in roles:
+    def merge(self, earlier: _Roles, gates: Sequence[Gate]) -> None:
+        """Put these gates for a movable one and the one that arrives now."""
+        for wire, _ in earlier:
             run = self._runs[wire][-1][1]
-            self._gates[run.pop(roles)] = None
+            number = run.pop(earlier)
             if not run:
                 self._runs[wire].pop()
+        self._merged(number, len(self._gates), gates)
+        self._gates[number] = None
+        self._gates.append(None)
+        for gate in gates:
+            self.append(gate)
 
     def latest_on(self, wire: int) -> Iterator[_Roles]:
         return iter(self._runs[wire][-1][1] if self._runs[wire] else ())
@@ -69,7 +75,7 @@ class CancelGates(Rewrite[Circuit]):
     takes = Circuit
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        tape = _Tape(subject)
+        tape = _Tape(subject, context)
         for gate in polling(subject, context):
             tape.append(gate)
         return tape.circuit()
@@ -82,21 +88,22 @@ class MergeToffolis(Rewrite[Circuit]):
     takes = Circuit
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        tape = _Tape(subject)
+        tape = _Tape(subject, context)
         for gate in polling(subject, context):
-            bridge = _absorb_twin(tape, gate) if gate.name == "ccx" else None
-            for each in (bridge, gate, bridge) if bridge else (gate,):
-                tape.append(each)
+            if gate.name == "ccx" and (found := _twin(tape, gate)):
+                twin, bridge = found
+                tape.merge(twin, (bridge, gate, bridge))
+            else:
+                tape.append(gate)
         return tape.circuit()
 
 
-def _absorb_twin(tape: _Tape, toffoli: Gate) -> Gate | None:
-    """Remove a Toffoli that differs from this one in one wire, and return the CX that stands in for it."""
+def _twin(tape: _Tape, toffoli: Gate) -> tuple[_Roles, Gate] | None:
+    """A movable Toffoli that differs from this one in one wire, and the CX that stands in for it."""
     roles = _roles(toffoli)
     for control in toffoli.wires[:2]:
         for other in tape.latest_on(control):
             if len(other) == 3 and len(other & roles) == 2 and tape.is_movable(other):
                 ((own, role),), ((twin, _),) = roles - other, other - roles
-                tape.remove(other)
-                return Gate.flip(own, twin) if role == "target" else Gate.flip(twin, own)
+                return other, Gate.flip(own, twin) if role == "target" else Gate.flip(twin, own)
     return None

@@ -14,7 +14,7 @@ WITH_EXAMPLES = [
     ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts])
     for folder, package in PACKAGES.items()
     for path in sorted((ROOT / folder).rglob("*.py"))
-    if re.search(r"^ +>>> ", path.read_text(encoding="utf-8"), re.MULTILINE)
+    if re.search(r"^ *>>> ", path.read_text(encoding="utf-8"), re.MULTILINE)
 ]
 
 

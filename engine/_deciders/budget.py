@@ -1,9 +1,9 @@
 """The work that one attempt at a proof may take."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-Poll = Callable[[], None]
+from thsynth._proof.contract import Poll
 
 _WORK_PER_POLL = 5000
 

@@ -1,5 +1,6 @@
 """Claim: that some gates take each input to one basis state with a sign. Every spec but a dense one leads to it."""
 
+import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ import numpy as np
 from thsynth import limits
 from thsynth._deciders.budget import Budget, Exhausted
 from thsynth._deciders.pathsum import PathSum, Ring, Terms, add_into, constant
-from thsynth._deciders.steps import deferred, steps_of
 from thsynth._deciders.tables import Tables
+from thsynth._proof.operations import deferred, operations_of
 from thsynth._values.circuit import Circuit
 from thsynth._values.function import Function
 from thsynth._values.gate import Gate
@@ -43,7 +44,7 @@ class Run:
         padding: list[Terms] = [{} for _ in range(len(starts), self.width + self.measurements)]
         first = max((monomial for terms in starts for monomial in terms), default=0).bit_length()
         state = PathSum(ring, [*map(dict, starts), *padding], budget, (1 << self.measurements) - 1 << first)
-        for kind, wires in steps_of(self.gates):
+        for kind, wires in operations_of(self.gates):
             if kind == "h":
                 state.hadamard(wires[0])
             elif kind == "sign":
@@ -99,11 +100,15 @@ def function_claim(circuit: Circuit, function: Function) -> Claim:
     def image(state: PathSum, _starts: list[Terms]) -> Image:
         ring = state.ring
         if network:
-            signals = [ring.one, *ring.inputs[:inputs]]
-            for first, second in network.ands:
-                state.budget.spend(first.bit_count() + second.bit_count())
-                signals.append(ring.times(gf2.combine(signals, first), gf2.combine(signals, second)))
-            values = [constant(gf2.combine(signals, output)) for output in network.outputs]
+            nodes = [0, *ring.inputs[:inputs]]
+
+            def signal(literal: int) -> int:
+                return nodes[literal >> 1] ^ ring.one * (literal & 1)
+
+            for is_and, (first, second) in zip(network.is_and.tolist(), network.fanins.tolist(), strict=True):
+                state.budget.spend(1)
+                nodes.append((ring.times if is_and else operator.xor)(signal(first), signal(second)))
+            values = [constant(signal(root)) for root in network.roots.tolist()]
         else:
             values = _look_up(ring, inputs, columns)
         return Image(phase=values[0]) if function.use == "phase" else Image([*[{}] * inputs, *values])

@@ -3,20 +3,16 @@
 Seen as moves in the input's frame, Toffolis are unmoved by anything done to the Clifford gates around them.
 """
 
-import functools
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import islice, product
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice, product
 
 from thsynth._deciders.budget import Budget, Exhausted
-from thsynth._deciders.steps import deferred
+from thsynth._proof.cliffords import Tableau, canonical, commute, is_minus_identity
+from thsynth._proof.operations import deferred, polling
+from thsynth._proof.steps import Move
 from thsynth._values.circuit import Circuit
 from thsynth._values.gate import Gate
-from thsynth.algebra._clifford import Clifford
-from thsynth.algebra._frame import Frame
-from thsynth.algebra._pauli import Move
-from thsynth.algebra._sign import starts_negative
-from thsynth.algebra.gf2 import echelon
 
 _FARTHEST_TWIN = 5000  # moves
 
@@ -47,53 +43,54 @@ class _Stack:
 
     def __init__(self, width: int, budget: Budget) -> None:
         self._width, self._budget = width, budget
-        self._frame = Frame()
-        self._frame_gates: list[Gate] = []
+        self._tableau = Tableau(width)
+        self._cliffords: list[Gate] = []
         self._moves: dict[int, Move] = {}  # by their time
-        self._times: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)  # by the span of their Paulis
+        self._times: defaultdict[tuple[tuple[int, int], ...], list[int]] = defaultdict(list)  # by their unsigned Paulis
         self._now = 0
 
     def apply(self, gate: Gate) -> None:
         self._budget.spend(1)
-        if gate.name != "ccx":
-            self._frame.apply(gate)
-            self._frame_gates.append(gate)
+        move = self._tableau.apply(gate)
+        if move is None:
+            self._cliffords.append(gate)
             return
-        move = self._frame.toffoli(gate)
-        twins = self._times[echelon(pauli.x << self._width | pauli.z for pauli in move.paulis)]
+        twins = self._times[tuple(pauli[:2] for pauli in canonical(move))]
         if twins and self._reaches(move, twins[-1]):
-            for each in _remainder(_negated(move, self._moves.pop(twins.pop()))):
-                self.apply(Gate.of(each.name, *(gate.wires[wire] for wire in each.wires)))
+            for each in _remainder(gate, move, self._moves.pop(twins.pop())):
+                self.apply(each)
         else:
             self._now += 1
             self._moves[self._now] = move
             twins.append(self._now)
 
     def is_identity(self) -> bool:
-        return not self._moves and self._frame.is_identity() and not starts_negative(self._width, self._frame_gates)
+        is_plus_or_minus = not self._moves and self._tableau.rows == Tableau(self._width).rows
+        return is_plus_or_minus and not is_minus_identity(self._width, (), polling(self._cliffords, self._budget.poll))
 
     def _reaches(self, move: Move, time: int) -> bool:
         """Whether it commutes with every move after that time."""
         for when, other in islice(reversed(self._moves.items()), _FARTHEST_TWIN):
             self._budget.spend(1)
-            if when == time or not move.commutes_with(other):
+            if when == time or not commute(move, other):
                 return when == time
         return False
 
 
-def _negated(move: Move, twin: Move) -> tuple[bool, ...]:
-    """Which Paulis of the move must be negated to give its twin."""
+def _remainder(toffoli: Gate, move: Move, twin: Move) -> Iterator[Gate]:
+    """The Clifford gates for a Toffoli after its twin, which is the same but for the signs of its Paulis."""
 
-    def gives_twin(flags: tuple[bool, ...]) -> bool:
-        paulis = (-pauli if flag else pauli for pauli, flag in zip(move.paulis, flags, strict=True))
-        return Move._unchecked(paulis).canonical() == twin.canonical()
+    def gives_twin(flips: tuple[int, ...]) -> bool:
+        return canonical(tuple((x, z, s ^ flip) for (x, z, s), flip in zip(move, flips, strict=True))) == wanted
 
-    return (False,) * 3 if move == twin else next(filter(gives_twin, product((False, True), repeat=3)))
-
-
-@functools.cache
-def _remainder(negated: tuple[bool, ...]) -> tuple[Gate, ...]:
-    """The Clifford gates for a Toffoli on wires 0, 1, 2 after its twin."""
-    toffoli = Frame().toffoli(Gate.flip(0, 1, 2))
-    twin = Move(-pauli if flag else pauli for pauli, flag in zip(toffoli.paulis, negated, strict=True))
-    return Clifford.from_matrix(toffoli.matrix(3) @ twin.matrix(3)).circuit().gates
+    wanted, target = canonical(twin), toffoli.wires[-1]
+    flips = next(filter(gives_twin, product((0, 1), repeat=3)))
+    negated = [wire for wire, flip in zip(toffoli.wires, flips, strict=True) if flip]
+    # abc + (a + 1)(b + 1)c = ac + bc + c: each set of negated factors leaves the product of the others.
+    for omitted in (each for size in (1, 2, 3) for each in combinations(negated, size)):
+        rest = [wire for wire in toffoli.wires if wire not in omitted]
+        if not rest:
+            yield from [Gate.flip(target), Gate.of("h", target)] * 4
+        else:
+            turn = [Gate.of("h", rest[-1])] * (rest[-1] != target)
+            yield from (*turn, Gate.flip(*rest), *turn)

@@ -1,13 +1,14 @@
 """What a rewrite is: it turns a word or a circuit into an equal one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
 import attrs
 
 from thsynth._host.strategy import GateSet
 from thsynth._values.circuit import Circuit
+from thsynth._values.gate import Gate
 from thsynth._values.rule import Rule
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
@@ -17,12 +18,23 @@ Subject = TypeVar("Subject", Word, Circuit)
 
 class Solve(Protocol):
     def __call__(
-        self, matrix: Spec, *, effort: float = ..., ancillas: int | None = ..., below: float | None = ...
+        self,
+        matrix: Spec,
+        *,
+        effort: float = ...,
+        ancillas: int | None = ...,
+        below: float | None = ...,
+        quick: bool | None = ...,
     ) -> Circuit | None: ...
 
 
 def solve_nothing(
-    matrix: Spec, *, effort: float = 1.0, ancillas: int | None = None, below: float | None = None
+    matrix: Spec,
+    *,
+    effort: float = 1.0,
+    ancillas: int | None = None,
+    below: float | None = None,
+    quick: bool | None = None,
 ) -> Circuit | None:
     """Where no strategies are at hand, as under `rewrite`."""
     return None
@@ -42,6 +54,11 @@ class RewriteContext:
     """A circuit for a piece, as from `Context.solve`. This rewrite is not applied to it."""
     rules: tuple[Rule, ...] = ()
     """The rules that plugins have contributed, each of them proved."""
+    merged: Callable[[int, int, Sequence[Gate]], None] = lambda earlier, later, gates: None
+    """A clean-up that only cancels and merges pairs of gates can report each pair here, for a proof in one pass.
+
+    Gates are numbered as they arrive. `earlier` moves up to `later`, and `gates` arrive next in place of the two.
+    """
 
 
 class Rewrite(ABC, Generic[Subject]):

@@ -9,10 +9,10 @@ import numpy as np
 
 from thsynth import limits
 from thsynth._deciders import check
-from thsynth._deciders.dense import Operator, dimension_of
 from thsynth._host.reader import Reading
 from thsynth._jobs.proofs import first_proved
 from thsynth._jobs.reading import as_reading
+from thsynth._proof.dense import Operator, dimension_of
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._search.settings import QubitOrder, as_seconds, check_choice
 from thsynth._values.circuit import Circuit

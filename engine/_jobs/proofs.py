@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Sequence
 
 from thsynth._deciders import check
-from thsynth._deciders.dense import Operator, with_leading_ancillas
+from thsynth._proof.dense import Operator, with_leading_ancillas
 from thsynth._search.clock import Clock
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError

@@ -1,15 +1,15 @@
-"""Proves that a result meets the spec: directly, or through the derivation or circuit that it came from."""
+"""The theorem for each result: by the steps that led to it, or else directly against the spec."""
 
-import weakref
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias
 
-from thsynth._deciders import check
-from thsynth._deciders.dead_gates import have_equal_live_gates
+from thsynth._deciders import check, check_change, check_derivation
+from thsynth._proof.checker import Theorem, contract_for, prove
+from thsynth._proof.contract import Poll
 from thsynth._search.forms import Forms
 from thsynth._search.rewriting import Stage
 from thsynth._values.circuit import Circuit
-from thsynth._values.errors import UndecidedError, VerificationError
+from thsynth._values.errors import LimitError, UndecidedError, VerificationError
 from thsynth._values.word import Word
 
 if TYPE_CHECKING:
@@ -20,68 +20,60 @@ Offer: TypeAlias = "Word | Circuit | Derivation"
 
 
 class Evidence:
-    def __init__(self, forms: Forms, poll: Callable[[], None]) -> None:
+    def __init__(self, forms: Forms, poll: Poll) -> None:
         self._forms = forms
         self._poll = poll
-        self._proved = weakref.WeakValueDictionary[int, Word | Circuit]()
+        # By identity, since hashing a long circuit is slow. Each entry holds its value, so no id is used twice.
+        self._verdicts: dict[int, tuple[object, Theorem | UndecidedError | VerificationError]] = {}
+        if isinstance(spec := forms.spec, Circuit):
+            self._verdicts[id(spec)] = spec, Theorem(spec, spec)
+
+    def is_proved(self, value: Word | Circuit) -> bool:
+        return isinstance(self._verdicts.get(id(value), (None, None))[1], Theorem)
+
+    def trusted(self, value: Word | Circuit) -> tuple[str, ...]:
+        """The deciders on whose word alone some part of its proof rests."""
+        return tuple(sorted(self._theorem(Stage(value), value).contract.trusted))
 
     def prove_stage(self, stage: Stage, offer: Offer) -> None:
-        """Rewrites are proved with the ancillas as data. One that used their being 0 therefore splits the proof."""
-        later = stage
-        while later.previous and not have_equal_live_gates(later.previous.value, later.value):
-            later = later.previous
-        if later.previous and self._forms.matrix is None:
-            self.prove_stage(later.previous, offer)
-            if self._are_alike(later.value, stage.value):
-                self._proved[id(stage.value)] = stage.value
-        self.prove(stage.value, offer)
+        """The rewrites made the stage of `offer`. Raises VerificationError if it is wrong, or else UndecidedError."""
+        self._theorem(stage, offer)
 
-    def prove(self, value: Word | Circuit, offer: Offer) -> None:
-        """Raise VerificationError if `value`, which the rewrites made of `offer`, is wrong, or else UndecidedError."""
-        if self._is_proved(value):
-            return
-        # A derivation is the quick way, unless there is a matrix to compare with.
-        is_derived = not isinstance(offer, Word | Circuit)
-        if is_derived and (self._forms.matrix is None or (isinstance(value, Circuit) and value.measurements)):
-            if not self._follows_from(value, offer):
-                self._prove_directly(value)
-        else:
+    def _theorem(self, stage: Stage, offer: Offer) -> Theorem:
+        if id(stage.value) not in self._verdicts:
+            self._verdicts[id(stage.value)] = stage.value, self._verdict(stage, offer)
+        verdict = self._verdicts[id(stage.value)][1]
+        if not isinstance(verdict, Theorem):
+            raise verdict
+        return verdict
+
+    def _verdict(self, stage: Stage, offer: Offer) -> Theorem | UndecidedError | VerificationError:
+        """Only the direct check can show that a result is wrong. Steps that fail show nothing."""
+        ways: list[Callable[[Stage, Offer], Theorem]] = [self._by_steps, self._directly]
+        if isinstance(offer, Word | Circuit) and not self.is_proved(offer) and self._forms.matrix:
+            ways.reverse()  # The offer would need the same dense check, and is longer.
+        asked, doubt = contract_for(self._forms.spec, stage.value), None
+        for way in ways:
             try:
-                self._prove_directly(value)
-            except UndecidedError:
-                if value is offer or not self._follows_from(value, offer):
-                    raise
-        self._proved[id(value)] = value
+                theorem = way(stage, offer)
+                if theorem.contract.meets(asked):
+                    return theorem
+            except (UndecidedError, LimitError, VerificationError) as error:
+                if isinstance(error, VerificationError) and way == self._directly:
+                    return error
+                doubt = doubt or (error if str(error) else None)
+        return UndecidedError(str(doubt))
 
-    def _is_proved(self, value: Word | Circuit) -> bool:
-        return value is self._forms.spec or self._proved.get(id(value)) is value
+    def _directly(self, stage: Stage, _offer: Offer) -> Theorem:
+        return check(self._forms.matrix or self._forms.spec, stage.value, self._poll)
 
-    def _prove_directly(self, value: Word | Circuit) -> None:
-        check(self._forms.matrix or self._forms.spec, value, self._poll)
-
-    def _follows_from(self, value: Word | Circuit, offer: Offer) -> bool:
-        if isinstance(offer, Word) or isinstance(value, Word):
-            return False
-        if isinstance(offer, Circuit):
-            self.prove(offer, offer)
-            return self._are_alike(offer, value)
-        if not self._is_proved(offer.circuit):
-            from thsynth._deciders.derivation import check_derivation  # loaded late, for a quick start
-
-            self.prove(offer.start, offer.start)
-            check_derivation(offer, self._poll)
-            self._proved[id(offer.circuit)] = offer.circuit
-        return self._are_alike(offer.circuit, value)
-
-    def _are_alike(self, proved: Circuit, rewritten: Circuit) -> bool:
-        """Without measurement, ancillas count as data: on inputs that never occur they need not return to 0."""
-        if rewritten is proved:
-            return True
-        if not proved.measurements:
-            width = max(proved.width, rewritten.width)
-            proved, rewritten = Circuit(width, proved.gates), Circuit(width, rewritten.gates)
-        try:
-            check(proved, rewritten, self._poll)
-        except (VerificationError, UndecidedError):
-            return False
-        return True
+    def _by_steps(self, stage: Stage, offer: Offer) -> Theorem:
+        new = stage.value
+        if stage.previous and isinstance(old := stage.previous.value, Circuit):
+            before = self._theorem(stage.previous, offer)
+            change = prove(old, new, stage.reason, self._poll) if stage.reason else check_change(old, new, self._poll)
+            return before.then(change)
+        if stage.previous or isinstance(offer, Word | Circuit):
+            raise UndecidedError
+        before = self._theorem(Stage(offer.start), offer.start)
+        return before.then(check_derivation(offer, self._poll)).then(Theorem(new, new))

@@ -1,16 +1,19 @@
 """Takes a strategy's result through rewrites and lowering, and finds who is at fault if it goes wrong."""
 
 import functools
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from thsynth._host.faults import SIGNALS, describe, shown
 from thsynth._host.registry import Entry, registry
 from thsynth._host.rewrite import RewriteContext, Solve, solve_nothing
 from thsynth._host.strategy import Cost, GateSet
+from thsynth._proof.steps import Merge, Merges, Reason
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
+from thsynth._values.gate import Gate
 from thsynth._values.word import Word
 from thsynth._words.lowering import estimate_toffolis, lower_polling
 
@@ -35,6 +38,8 @@ class Stage(NamedTuple):
     value: Any
     rewrite: str | None = None
     previous: "Stage | None" = None
+    reason: Reason | None = None
+    """Why it equals the previous one, if the rewrite said so."""
 
 
 class Rewriter:
@@ -50,19 +55,19 @@ class Rewriter:
         return [f"rewrite {name!r} failed and was left out: {why}" for name, why in self._faults.items()]
 
     def word(self, word: Word, order: Order) -> Stage:
-        return self._converted(self._cleaned(Stage(word), order), order)
+        return self._converted(self._cleaned(Stage(_own(word)), order), order)
 
     def circuit(self, result: Word | Circuit, qubits: int, order: Order) -> Stage:
         if isinstance(result, Word):
-            stage = self._cleaned(Stage(result), order)
+            stage = self._cleaned(Stage(_own(result)), order)
             stage = Stage(lower_polling(stage.value, qubits, order.ancillas, self._poll), None, stage)
         elif result.ancillas > order.ancillas:
             raise NoResultError(f"its circuit has {result.ancillas} ancillas, with {order.ancillas} allowed")
         else:
-            stage = Stage(result)
+            stage = Stage(_own(result))
         return self._converted(self._cleaned(stage, order), order)
 
-    def confirm(self, stage: Stage, prove: Callable[[Stage], None]) -> bool:
+    def confirm(self, stage: Stage, prove: Callable[[Stage], object]) -> bool:
         """Prove the last stage. False means that a rewrite stood in the way and is now left out: try again."""
         try:
             prove(stage)
@@ -84,16 +89,16 @@ class Rewriter:
         while waiting:
             entry, old = waiting.pop(0), stage.value
             try:
-                new = self._apply(entry, old, order._replace(ancillas=getattr(old, "ancillas", 0)))
+                later = self._apply(entry, stage, order._replace(ancillas=getattr(old, "ancillas", 0)))
             except OutOfTime:
                 break
             except (NoResultError, LimitError):
                 continue
-            if new is None or new == old or not _is_worth_keeping(new, old, order):
+            if later is None or (new := later.value) == old or not _is_worth_keeping(new, old, order):
                 continue
             if self._trace:
                 self._trace(f"{entry.name}: {len(old):,} letters become {len(new):,}")
-            stage = Stage(new, entry.name, stage)
+            stage = later
             if not _is_worth_keeping(old, new, order):
                 waiting += [other for other in entries if other not in waiting and other.name not in self._faults]
         return stage
@@ -102,9 +107,7 @@ class Rewriter:
         if _is_over(stage.value, order.gate_set):
             return stage
         for entry in self._rewrites(stage, order.gate_set):
-            value = self._apply(entry, stage.value, order)
-            if value is not None:
-                converted = Stage(value, entry.name, stage)
+            if converted := self._apply(entry, stage, order):
                 cleaned = self._cleaned(converted, order)
                 return cleaned if _is_over(cleaned.value, order.gate_set) else converted
         refusal = f"no working rewrite reaches the gate set {order.gate_set}"
@@ -121,12 +124,16 @@ class Rewriter:
             and entry.name not in self._left_out
         ]
 
-    def _apply(self, entry: Entry, subject: Any, order: Order) -> Any:
+    def _apply(self, entry: Entry, stage: Stage, order: Order) -> Stage | None:
         """The rewrite's result, or None if the rewrite is faulty."""
-        gate_set = entry.component.gate_set
-        poll = self._poll if gate_set else self._clock.poll  # A clean-up can be done without.
+        subject, gate_set, merges = stage.value, entry.component.gate_set, list[Merge]()
         context = RewriteContext(
-            ancillas=order.ancillas, poll=poll, trace=self._trace, solve=order.solve, rules=self._rules
+            ancillas=order.ancillas,
+            poll=self._poll if gate_set else self._clock.poll,  # A clean-up can be done without.
+            trace=self._trace,
+            solve=order.solve,
+            rules=self._rules,
+            merged=lambda earlier, later, gates: merges.append(_merge(earlier, later, gates)),
         )
         self._left_out.add(entry.name)  # from the pieces that it solves
         try:
@@ -139,7 +146,7 @@ class Rewriter:
             return None
         finally:
             self._left_out.discard(entry.name)
-        return value
+        return Stage(_own(value), entry.name, stage, Merges(tuple(merges)) if merges else None)
 
     @functools.cached_property
     def _installed(self) -> list[Entry]:
@@ -151,6 +158,19 @@ class Rewriter:
 
     def _poll(self) -> None:
         self._clock.poll(_GRACE_SECONDS)
+
+
+def _own(value: Any) -> Any:
+    """A plugin's subclass could show one circuit to the checker, and another to the user."""
+    if type(value) in (Word, Circuit):
+        return value
+    if isinstance(value, Word):
+        return Word(value.dimension, value.letters)
+    return Circuit(value.qubits, value.gates, value.ancillas)
+
+
+def _merge(earlier: int, later: int, gates: Sequence[Gate]) -> Merge:
+    return Merge(operator.index(earlier), operator.index(later), tuple(Gate.of(g.name, *g.wires) for g in gates))
 
 
 def _check_shape(value: Any, subject: Word | Circuit, gate_set: GateSet | None, ancillas: int) -> None:

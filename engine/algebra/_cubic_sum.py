@@ -12,13 +12,14 @@ keeps stabilisers. A wire that starts at 0 holds a ghost: a variable that is rea
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 
+from thsynth._proof.steps import Interference
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, LimitError
 from thsynth._values.gate import Gate
 from thsynth.algebra._extraction import Step, extract
 from thsynth.algebra._masks import Masks
 from thsynth.algebra._quadratic import Factors, Quadratic
-from thsynth.algebra.gf2 import Basis
+from thsynth.algebra.gf2 import Basis, bits_of
 
 _MOST_BYTES = 400 * 2**20
 
@@ -66,6 +67,8 @@ class CubicSum:
         self._inner: dict[_Lead, _Direction] = {}
         self._summed: list[int] = []
         self._products: list[Factors] = []
+        self._hadamards: list[int] = []
+        """For each H, the direction that was summed there, or 0."""
         self._history: list[Step | int] = []
         self._wires = [self._new_wire(ghost=wire >= circuit.qubits) for wire in range(circuit.width)]
         self._outcomes: dict[int, _Wire] = {}
@@ -132,6 +135,17 @@ class CubicSum:
                 return False
         return bool(self._measurements) or not sum(a & b & c & 1 for a, b, c in self._products) % 2
 
+    def _interference(self) -> Interference:
+        """Why it is the identity, for the checker, whose variables are ours without the ghosts."""
+        real = (variable for variable in range(1, self._variables + 1) if not self._ghosts >> variable & 1)
+        numbers = {variable: number for number, variable in enumerate(real, 1)}
+        movers = [self._flips[wire.mover] for wire in self._wires[: self._qubits]]
+        hadamards, inputs = (
+            tuple(tuple(numbers[variable] for variable in bits_of(direction)) for direction in directions)
+            for directions in (self._hadamards, movers)
+        )
+        return Interference(hadamards, inputs)
+
     def _check_size(self) -> None:
         masks = len(self._products) + sum(2 + len(direction.slope.partners) for direction in self._flips)
         if masks * (64 + self._variables // 16) > _MOST_BYTES:
@@ -193,6 +207,7 @@ class CubicSum:
             wire.form, wire.mover = fresh.form, fresh.mover
             retired.slope.affine ^= fresh.form
             self._free += 1
+            self._hadamards.append(0)
             if lead:
                 retired.lead, self._inner[lead] = lead, retired
                 self._history.append(Step(self._flips[retired], fresh.form))
@@ -200,6 +215,7 @@ class CubicSum:
                 self._fix_ghost(1 << ghosts.bit_length() - 1, retired)
         else:
             self._summed.append(self._flips.take(retired))
+            self._hadamards.append(self._summed[-1])
             self._revive(wire, retired.slope.affine & ~self._fixed)
             self._history.append(wire.form)
             self._free -= 1

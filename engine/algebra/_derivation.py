@@ -1,13 +1,15 @@
 """Derivation, Patch and Substitution: why one wide circuit equals another, in steps that the engine can check."""
 
 import functools
+import operator
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Self, TypeVar
 
 import attrs
 
+from thsynth._proof import steps as plain
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError
 from thsynth._values.gate import Gate
@@ -223,28 +225,6 @@ class Patch:
             raise InputError(f"a patch cannot run from gate {self.begin} to gate {self.end}")
 
 
-class Tape:
-    """Gates under patches. A patch costs its own length and its distance from the last one."""
-
-    def __init__(self, gates: Sequence[Gate]) -> None:
-        self._head: list[Gate] = []
-        self._reversed_tail = list(reversed(gates))
-
-    def __len__(self) -> int:
-        return len(self._head) + len(self._reversed_tail)
-
-    def apply(self, patch: Patch) -> list[Gate]:
-        """Return the gates that it replaces."""
-        head, tail = self._head, self._reversed_tail
-        head += [tail.pop() for _ in range(patch.end - len(head))]
-        tail += [head.pop() for _ in range(len(head) - patch.end)]
-        old, head[patch.begin :] = head[patch.begin :], patch.gates
-        return old
-
-    def gates(self) -> list[Gate]:
-        return self._head + self._reversed_tail[::-1]
-
-
 @attrs.frozen
 class Derivation:
     """A circuit, and patches that each apply to the outcome of those before. A strategy may yield one.
@@ -268,7 +248,21 @@ class Derivation:
     @functools.cached_property
     def circuit(self) -> Circuit:
         """The outcome of all the patches."""
-        tape = Tape(self.start.gates)
+        gates = list(self.start.gates)
         for patch in self.patches:
-            tape.apply(patch)
-        return Circuit.of(self.start.qubits, tape.gates())
+            gates[patch.begin : patch.end] = patch.gates
+        return Circuit.of(self.start.qubits, gates)
+
+
+def plain_steps(derivation: Derivation) -> Iterator[plain.Step]:
+    """A copy of the patches that holds nothing of a plugin's, for the checker."""
+    for patch in derivation.patches:
+        substitutions = tuple(
+            plain.Substitution(as_indices(step.positions), tuple(map(_plain_move, step.moves))) for step in patch.steps
+        )
+        reason = plain.Substitutions(substitutions) if substitutions else None
+        yield plain.Step(as_size(patch.begin), as_size(patch.end), Circuit.of(1, patch.gates).gates, reason)
+
+
+def _plain_move(move: Move) -> plain.Move:
+    return tuple([(operator.index(x), operator.index(z), 1 if negative else 0) for x, z, negative in move.paulis])

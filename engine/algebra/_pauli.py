@@ -55,7 +55,7 @@ class Pauli(NamedTuple):
     def __matmul__(self, other: "Pauli") -> "Pauli":
         x, z, negative = self
         other_x, other_z, other_negative = other
-        sign = negative ^ other_negative != (z & other_x).bit_count() & 1
+        sign = (not negative) ^ (not other_negative) != (z & other_x).bit_count() & 1
         return tuple.__new__(Pauli, (x ^ other_x, z ^ other_z, sign))  # quicker than Pauli(), and this is a hot line
 
     def __neg__(self) -> "Pauli":
@@ -72,7 +72,8 @@ _small_action = functools.lru_cache(maxsize=4096)(_action)
 
 
 def _as_paulis(paulis: Iterable[Pauli]) -> tuple[Pauli, ...]:
-    return tuple(paulis)
+    """Any true value is a minus, so that each Pauli has one spelling."""
+    return tuple(p._replace(negative=True) if isinstance(p, Pauli) and p.negative else p for p in paulis)
 
 
 @attrs.frozen

@@ -10,6 +10,7 @@ from support import TOFFOLI, circuit_array, corpus, dense, gates, many_controls,
 from thsynth import (
     Circuit,
     Function,
+    Gate,
     InputError,
     Matrix,
     Reading,
@@ -95,8 +96,13 @@ def test_only_the_leading_block_counts():
 def test_a_circuit_of_any_width_is_compared_with_another():
     wide = random_circuit(4, 4, mixing=5).on([0, 700, 30, 999])
     verify(wide, wide.then(Circuit(1000, gates("h 5; x 6; h 5; x 6"))))
-    with pytest.raises(VerificationError, match=r"state \|[01]{1000}>: their images differ"):
+    with pytest.raises(VerificationError, match="on the wires 0, 5, 6, 30, 700, 999, which alone are in use") as caught:
         verify(wide, wide.then(Circuit(1000, gates("cx 5 6"))))
+    assert caught.value.state == 1 << 999 - 5
+    busy = wide.then(Circuit(1000, [Gate.flip(wire, wire + 1) for wire in range(100, 140)]))
+    with pytest.raises(VerificationError, match=r"state \|[01]{1000}>: their images differ") as caught:
+        verify(busy, busy.then(Circuit(1000, gates("cx 5 6"))))
+    assert caught.value.state >> 999 - 5 & 1
 
 
 @pytest.mark.parametrize("qubits", [3, 40])

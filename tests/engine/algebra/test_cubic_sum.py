@@ -5,11 +5,14 @@ import pytest
 from branches import acts_as, computed_and_uncomputed, random_gates, ripple_adder
 from support import gates
 from thsynth import Circuit, Gate, InputError
-from thsynth._deciders.gadgets import proves
 from thsynth.algebra import CubicSum
 from thsynth.toolkit.rank import lower_rank
 
 AND = Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), ancillas=1)
+
+
+def proves(expected, result):
+    return CubicSum(result.then(expected.inverse())).reduces_to_identity()
 
 
 def merged(circuit, **settings):

@@ -4,7 +4,7 @@ import pytest
 
 from support import gates
 from thsynth import Circuit, Gate
-from thsynth._deciders.derivation import check_derivation
+from thsynth._deciders import check_derivation
 from thsynth.algebra import Derivation, Move, Patch, Substitution
 from thsynth.testing import random_circuit
 from thsynth.toolkit._circuits.cutting import cut

@@ -6,7 +6,7 @@ import pytest
 import thsynth
 from support import circuit_array, gates, installed, strategy
 from thsynth import Circuit, Gate, InputError
-from thsynth._deciders.derivation import check_derivation
+from thsynth._deciders import check_derivation
 from thsynth.algebra import Clifford, Product
 from thsynth.plugins.strategies.windows import Windows
 from thsynth.plugins.strategies.windows._choosing import WIDEST

@@ -21,11 +21,10 @@ from thsynth import (
 )
 from thsynth._deciders import check, claims, proving
 from thsynth._deciders.budget import Budget, Exhausted
-from thsynth._deciders.dead_gates import have_equal_live_gates
-from thsynth._deciders.dense import check_dense
 from thsynth._deciders.diagrams import find_by_diagram
 from thsynth._deciders.identities import Graph, find_by_expansion, vanishes_on_a_cut
 from thsynth._deciders.moves import check_moves
+from thsynth._proof.dense import check_dense
 from thsynth.algebra import Product, controlled_x, controlled_z, gf2
 
 SIZES = {"x": 1, "h": 1, "cx": 2, "ccx": 3}
@@ -347,10 +346,3 @@ def test_sweeping_agrees_with_every_input_on_rewritten_classical_circuits(seed):
     passed = gates(f"ccx {a} {c} {d}; ccx {a} {b} {c}; ccx {a} {b} {d}")
     claim = claims.equality_claim(Circuit.of(14, steps[:30] + passed + rare + steps[30:]), spec)
     assert (proving.by_sweeping(claim, budget()) is None) == (proving.by_tables(claim, budget()) is None) == (not rare)
-
-
-def test_only_a_gate_that_an_untouched_ancilla_controls_is_dead():
-    steps = gates("cx 4 0; ccx 0 1 4; ccx 3 4 2; cx 4 2; ccx 0 1 4; cx 2 1")
-    shorter = [Circuit(3, [*steps[:place], *steps[place + 1 :]], 2) for place in range(len(steps))]
-    assert [place for place, each in enumerate(shorter) if have_equal_live_gates(Circuit(3, steps, 2), each)] == [0, 2]
-    assert not have_equal_live_gates(Circuit(3, steps, 2), Circuit(4, steps, 1))

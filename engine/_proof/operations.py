@@ -1,16 +1,67 @@
-"""Circuits in the plain forms that the checkers follow: without measurement, and with few H."""
+"""Circuits in the plain forms that the checkers follow: without measurement, with few H, and on few wires."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
-from typing import Literal
+from typing import Literal, TypeVar
 
+from thsynth._proof.contract import Poll
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError
 from thsynth._values.gate import Gate
 
-Step = tuple[Literal["h", "flip", "sign"], tuple[int, ...]]
+Operation = tuple[Literal["h", "flip", "sign"], tuple[int, ...]]
 """An H; an X on the last wire if the others are 1; or the sign -1 if all the wires are 1."""
+
+_Item = TypeVar("_Item")
+
+
+def bits_of(mask: int) -> Iterator[int]:
+    while mask:
+        yield (top := mask.bit_length() - 1)
+        mask ^= 1 << top
+
+
+def polling(items: Iterable[_Item], poll: Poll, every: int = 4096) -> Iterator[_Item]:
+    for position, item in enumerate(items):
+        if not position % every:
+            poll()
+        yield item
+
+
+def on_own_wires(old: Sequence[Gate], new: Sequence[Gate], first_clean: int | None = None) -> tuple[Circuit, Circuit]:
+    """Both on just the wires that they touch. Those from `first_clean` on that only `new` touches are its ancillas."""
+    data, added = wires_of(old), wires_of(new)
+    data |= {wire for wire in added if first_clean is None or wire < first_clean}
+    order = [*sorted(data or {-1}), *sorted(added - data)]
+    return renumbered(old, order, len(data) or 1), renumbered(new, order, len(data) or 1)
+
+
+def in_use(first: Circuit, second: Circuit) -> tuple[list[int], Circuit, Circuit]:
+    """The data wires that either touches, and both without the other data wires and without idle ancillas."""
+    used = wires_of(first), wires_of(second)
+    data = sorted(wire for wire in used[0] | used[1] if wire < first.qubits) or [0]
+    smaller = [
+        each if len(data) + len(ancillas) == each.width else renumbered(each, data + ancillas, len(data))
+        for each, wires in zip((first, second), used, strict=True)
+        for ancillas in [sorted(wire for wire in wires if wire >= first.qubits)]
+    ]
+    return data, smaller[0], smaller[1]
+
+
+def state_on(state: int, wires: Sequence[int], qubits: int) -> int:
+    """A basis state of some data wires, as one of them all in which the others are 0."""
+    return sum((state >> bit & 1) << qubits - 1 - wire for bit, wire in enumerate(reversed(wires)))
+
+
+def wires_of(gates: Iterable[Gate]) -> set[int]:
+    return {wire for gate in gates for wire in gate.wires}
+
+
+def renumbered(gates: Iterable[Gate], order: Sequence[int], qubits: int) -> Circuit:
+    """With wire `order[i]` as wire i."""
+    places = {wire: place for place, wire in enumerate(order)}
+    return Circuit.of(qubits, [Gate.of(gate.name, *[places[wire] for wire in gate.wires]) for gate in gates])
 
 
 def deferred(circuit: Circuit, first_record: int) -> Sequence[Gate]:
@@ -39,13 +90,13 @@ def deferred(circuit: Circuit, first_record: int) -> Sequence[Gate]:
     return gates
 
 
-def steps_of(gates: Iterable[Gate]) -> Iterator[Step]:
+def operations_of(gates: Iterable[Gate]) -> Iterator[Operation]:
     """The same operator, with each H put off for as long as the gates on its wire can act in the other basis.
 
     A controlled X is a sign between two H, and a sign with an H waiting on one of its wires flips that wire.
     """
     waiting: set[int] = set()
-    away: set[int] = set()  # after an odd number of H steps
+    away: set[int] = set()  # after an odd number of H operations
     for gate in gates:
         wires = gate.wires
         if gate.name in ("h", "k"):

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from thsynth._deciders.budget import Poll
-from thsynth._deciders.steps import deferred, steps_of
+from thsynth._proof.contract import Poll
+from thsynth._proof.operations import deferred, operations_of
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError
 from thsynth._values.evaluation import Block, _SparseRows
@@ -20,11 +20,11 @@ def branches(circuit: Circuit, inputs: Sequence[int], poll: Poll) -> Iterator[Bl
     """
     qubits, width = circuit.qubits, circuit.width
     bits = [1 << wire for wire in (*reversed(range(qubits)), *range(qubits, width + circuit.measurements))]
-    steps = list(steps_of(deferred(circuit, width)))
-    last_use = {wire: position for position, (_, wires) in enumerate(steps) for wire in wires if wire >= width}
+    operations = list(operations_of(deferred(circuit, width)))
+    last_use = {wire: position for position, (_, wires) in enumerate(operations) for wire in wires if wire >= width}
     state = _Rows(inputs)
     unmerged: list[int] = []
-    for position, (kind, wires) in enumerate(steps):
+    for position, (kind, wires) in enumerate(operations):
         poll()
         if kind == "h":
             state.hadamard(bits[wires[0]])
@@ -33,7 +33,7 @@ def branches(circuit: Circuit, inputs: Sequence[int], poll: Poll) -> Iterator[Bl
         else:
             state.flip(sum(bits[wire] for wire in wires[:-1]), bits[wires[-1]])
         spent = [bits[wire] for wire in wires if last_use.get(wire) == position]
-        if spent or position == len(steps) - 1:
+        if spent or position == len(operations) - 1:
             unmerged = [bit for bit in unmerged + spent if not state.merge(bit, width)]
     states, rows, exponent = state.block()
     for choice in range(2 ** len(unmerged)):

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from thsynth import limits
-from thsynth._deciders.branches import branches
-from thsynth._deciders.budget import Poll
+from thsynth._proof.branches import branches
+from thsynth._proof.contract import Poll
+from thsynth._proof.operations import bits_of, in_use, state_on
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import VerificationError
 from thsynth._values.evaluation import Block
@@ -16,7 +17,6 @@ from thsynth._values.matrix import Matrix
 from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
-from thsynth.algebra.gf2 import bits_of
 
 Operator = Matrix | Word | Circuit
 
@@ -27,6 +27,18 @@ _TERMS_SHOWN = 4
 def check_dense(spec: Spec, result: Operator, poll: Poll) -> None:
     """Raise VerificationError unless the columns of `result` are those of `spec`, for the states that occur."""
     check_fits(spec, result)
+    if isinstance(spec, Circuit) and isinstance(result, Circuit) and spec.qubits == result.qubits:
+        wires, *smaller = in_use(spec, result)
+        if len(wires) < spec.qubits:
+            try:
+                return _compare(smaller[0], smaller[1], poll)
+            except VerificationError as error:
+                message = f"on the wires {', '.join(map(str, wires))}, which alone are in use, {error}"
+                raise VerificationError(message, result, state_on(error.state, wires, spec.qubits)) from None
+    return _compare(spec, result, poll)
+
+
+def _compare(spec: Spec, result: Operator, poll: Poll) -> None:
     inputs, expected = _expected(spec, poll)
     signless = any(isinstance(each, Circuit) and each.measurements for each in (spec, result))
     for found in _blocks(result, inputs, poll):
@@ -91,7 +103,7 @@ def _entries(spec: Function | Permutation) -> Iterator[tuple[int, int, int]]:
         yield from ((state, image, 1) for state, image in enumerate(spec.images) if image is not None)
         return
     tables = spec.truth_tables()[::-1]
-    for x in bits_of(spec.care()):
+    for x in sorted(bits_of(spec.care())):
         value = sum((table >> x & 1) << bit for bit, table in enumerate(tables))
         if spec.use == "phase":
             yield x, x, 1 - 2 * value

@@ -6,7 +6,7 @@ import pytest
 
 from support import circuit_array, gates
 from thsynth import Circuit, Gate, InputError, UndecidedError
-from thsynth._deciders.derivation import check_derivation
+from thsynth._deciders import check_derivation
 from thsynth.algebra import Derivation, Move, Patch, Pauli, Product, Substitution
 
 MINUS = gates("x 0; h 0") * 4
