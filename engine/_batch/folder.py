@@ -131,7 +131,9 @@ class Folder:
 
     def _can_take(self, name: str, content: bytes) -> bool:
         place = self.path / name
-        return not os.path.lexists(place) or (not place.is_symlink() and _has_content(place, content))
+        return not os.path.lexists(place) or (
+            not place.is_symlink() and _read_if_intact(place, digest(content)) == content
+        )
 
     def _displace(self, record: Record, names: Iterable[str]) -> str:
         if not self.previous:
@@ -184,13 +186,8 @@ def _encoded(record: Record) -> bytes:
     return json.dumps(record).encode() + b"\n"
 
 
-def _has_content(path: Path, content: bytes) -> bool:
-    return _read_if_intact(path, digest(content)) is not None
-
-
 def _read_if_intact(path: Path, expected: str | None) -> bytes | None:
-    try:
-        content = path.read_bytes() if path.is_file() else None
-    except OSError:
-        return None
-    return content if content is not None and digest(content) == expected else None
+    with suppress(OSError):
+        if path.is_file() and digest(content := path.read_bytes()) == expected:
+            return content
+    return None

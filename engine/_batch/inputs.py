@@ -48,7 +48,7 @@ def as_paths(inputs: object) -> Iterator[Path]:
 def find_files(paths: Iterable[Path], is_ours: Callable[[Path], bool]) -> Iterator[Path]:
     """In a folder, hidden files and what the batch itself wrote are passed over."""
     for path in paths:
-        if not _holds(path.is_dir):
+        if not os.path.isdir(path):  # noqa: PTH112 (One that cannot be looked at is reported when it is read.)
             yield path
             continue
         unlisted: list[OSError] = []
@@ -72,15 +72,10 @@ def items_in(path: Path, source: str) -> Iterator[Item]:
         yield Item(str(path), path.stem, source)
 
 
-def _holds(question: Callable[[], bool]) -> bool:
-    """A path that cannot be looked at is reported when it is read."""
-    with suppress(OSError):
-        return question()
-    return False
-
-
 def _is_stream(path: Path) -> bool:
-    return _holds(lambda: path.exists() and not path.is_file() and not path.is_dir())
+    with suppress(OSError):
+        return path.exists() and not path.is_file() and not path.is_dir()
+    return False
 
 
 def _lines(path: Path, source: str, file: BinaryIO) -> Iterator[Item]:

@@ -13,12 +13,13 @@ from thsynth._batch.records import digest
 from thsynth._host.faults import describe
 from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
+from thsynth._jobs.checking import verify
 from thsynth._jobs.emitting import emit
 from thsynth._jobs.synthesis import solve
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
-from thsynth._values.errors import InputError, NoResultError
+from thsynth._values.errors import InputError, NoResultError, ThsynthError
 from thsynth._values.gate import Gate
 
 Version = tuple[str, str, str | None]
@@ -59,10 +60,12 @@ class Recipe(NamedTuple):
 
 class Job(NamedTuple):
     source: Source
-    circuit: bytes | None = None
+    circuit: bytes = b""
     """The packed result of an earlier search that still holds."""
     reading: str | None = None
     """If set, that result holds only if the input still reads with this digest."""
+    is_inherited: bool = False
+    """Whether another release found it. That may have read the input otherwise, so the result is proved anew."""
 
 
 class Answer(NamedTuple):
@@ -108,20 +111,28 @@ def _unpacked(data: bytes) -> Circuit:
 def _answer(job: Job, recipe: Recipe) -> Answer:
     session, result, read_as = Session(recipe.settings), None, None
     try:
-        if not job.circuit or job.reading is not None:
+        if not job.circuit or job.reading or job.is_inherited:
             read_as = _digest_of(reading := session.read(job.source))
-            if read_as != job.reading:
+            if read_as != job.reading and not (job.is_inherited and _is_right(job, reading, recipe.settings)):
                 result = solve(reading, session)
     except (InputError, NoResultError) as error:
         fields = {"message": describe(error), "timed_out": session.clock.ran_out}
         return Answer(fields, is_final=not any(map(_may_pass, [error, *session.errors])), delegated=session.delegated)
     if result is None:
-        assert job.circuit
-        return Answer(None, emit(_unpacked(job.circuit), recipe.format), job.circuit, is_final=True)
+        return Answer(None, emit(_unpacked(job.circuit), recipe.format), job.circuit, read_as, is_final=True)
     is_final = not any(map(_may_pass, session.errors))
     return Answer(
         result.report(), result.emit(recipe.format), packed(result.circuit), read_as, is_final, session.delegated
     )
+
+
+def _is_right(job: Job, reading: Reading, settings: Settings) -> bool:
+    order = "big" if reading.wired else settings.qubit_order
+    try:  # Half the time is left for a search.
+        verify(reading, _unpacked(job.circuit), qubit_order=order, time_limit=settings.time_limit / 2)
+    except ThsynthError:
+        return False
+    return True
 
 
 def _may_pass(error: BaseException | None) -> bool:

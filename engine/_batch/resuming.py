@@ -1,7 +1,7 @@
 """What a result depends on, and so when it still holds.
 
 A line has a fingerprint for each stage: its input with the readers, the search, and the backend. A run repeats only
-the stages whose fingerprint it does not share.
+the stages whose fingerprint it does not share. Another release shares none, so its lines go by their settings.
 """
 
 import math
@@ -9,7 +9,7 @@ import math
 from thsynth._batch.jobs import versions
 from thsynth._batch.records import Record, digest
 from thsynth._host.reader import Source
-from thsynth._host.registry import AUTO, Entry, registry
+from thsynth._host.registry import AUTO, PROJECT, Entry, registry
 from thsynth._search.settings import Settings
 
 # The settings that change a result by themselves. The others count through the strategies that could take part.
@@ -29,6 +29,7 @@ class Circumstances:
         self._readers = ascii(versions(registry().entries("reader"))).encode()
         self._rewrites = versions([*registry().entries("rewrite"), *registry().entries("rule")])
         self.backend = _digest_of(versions([backend]))
+        self.release = next((entry.version for entry in registry().entries() if entry.package == PROJECT), None)
 
     def settings(self) -> Record:
         """The keys of a line that say how its search was set up."""
@@ -62,7 +63,20 @@ class Circumstances:
         has_more_time = self._settings.time_limit > (record["settings"]["time_limit"] or math.inf)
         if record.get("timed_out") and has_more_time:
             return False
-        return bool(known["search"] == self.search(record, known["delegated"]))
+        if not self.is_inherited(record):
+            return bool(known["search"] == self.search(record, known["delegated"]))
+        took_part = {(outcome["name"], outcome["version"]) for outcome in record.get("strategies", ())}
+        outside = {(entry.name, entry.version) for entry in self._field if entry.package != PROJECT}
+        return record["status"] == "ok" and _asked(record) == _asked(self.settings()) and outside <= took_part
+
+    def is_inherited(self, record: Record) -> bool:
+        return bool(record["fingerprints"].get("release", "earlier") != self.release)
+
+
+def _asked(record: Record) -> object:
+    """A line's settings but for the time limit. An option is the same whether it was given as text or as a number."""
+    options = {key: str(value) for key, value in record["options"].items()}
+    return record["seed"], options, record["settings"] | {"time_limit": None}
 
 
 def _plain(value: object) -> object:

@@ -22,6 +22,8 @@ from thsynth._jobs.emitting import choose_backend
 from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError
 
+_LOST = "none"  # the circuit of a line of version 1 whose output is a drawing
+
 
 class _Sent(NamedTuple):
     """What is remembered of a job while a worker has it."""
@@ -128,12 +130,17 @@ class Batch:
             return False
         if line["status"] != "ok":
             return True
+        if self._now.is_inherited(line) and line["fingerprints"]["circuit"] != _LOST:
+            return False
         return line["fingerprints"]["backend"] == self._now.backend and self._folder.intact(line) is not None
 
     def _job(self, item: Item, source: Source) -> tuple[Job, Record | None]:
         earlier = self._holding(latest_success(self._folder.index.line(item.source)), source)
         if not earlier or not (circuit := self._folder.circuit(earlier["fingerprints"]["circuit"])):
             return Job(source), None
+        if self._now.is_inherited(earlier):
+            is_same = earlier["input_digest"] == digest(source.data)
+            return (Job(source, circuit, is_inherited=True), earlier) if is_same else (Job(source), None)
         known = earlier["fingerprints"]
         return Job(source, circuit, None if known["input"] == self._now.input(source) else known["reading"]), earlier
 
@@ -146,20 +153,15 @@ class Batch:
     def _upgraded(self, line: Record, source: Source) -> Record | None:
         if not (made := version_1.made_with(line, source, self._settings)) or not (output := self._folder.intact(line)):
             return None
-        circuit = version_1.recovered(line, output)
-        if circuit is not None and not version_1.is_right(circuit, source, self._settings):
-            return None
-        format, time_limit = made
-        line = line | self._now.settings()
+        circuit, (format, time_limit) = version_1.recovered(line, output), made
+        line = line | self._now.settings() | {"input_digest": digest(source.data)}
         line["settings"]["time_limit"] = None if math.isinf(time_limit) else time_limit
         if circuit is not None:
             line |= {"toffoli_depth": circuit.toffoli_depth, "t_count": 7 * circuit.toffolis, "measurements": 0}
         line["fingerprints"] = {
             "input": self._now.input(source),
-            "reading": "unknown",
-            "search": self._now.search(line, delegated=True),
             "delegated": True,
-            "circuit": "none" if circuit is None else self._folder.keep_circuit(packed(circuit)),
+            "circuit": _LOST if circuit is None else self._folder.keep_circuit(packed(circuit)),
             "backend": self._now.backend if format == self._backend.name else None,
         }
         return line
@@ -185,9 +187,12 @@ class Batch:
             known = sent.earlier["fingerprints"]
         else:
             line |= answer.fields | self._now.settings()
-            known = {"search": self._now.search(line, answer.delegated), "delegated": answer.delegated}
-            known |= {"reading": answer.reading, "circuit": self._folder.keep_circuit(answer.circuit)} if is_ok else {}
-        known = known | {"input": sent.fingerprint, "backend": self._now.backend}
+            known = {"delegated": answer.delegated}
+        known = known | {"search": self._now.search(line, known["delegated"]), "release": self._now.release}
+        known |= {"input": sent.fingerprint, "backend": self._now.backend}
+        if is_ok:
+            known["reading"] = answer.reading or known["reading"]
+            known["circuit"] = self._folder.keep_circuit(answer.circuit)
         line |= {"format_version": FORMAT_VERSION, "source": item.source, "input_digest": sent.input_digest}
         return line | {"fingerprints": known if answer.is_final else None}
 

@@ -1,4 +1,4 @@
-"""Lines of format version 1, which release 0.1.0 wrote with one fingerprint for all that a result depended on."""
+"""Lines of format version 1, which the first release wrote with one fingerprint for all that a result depended on."""
 
 import itertools
 from contextlib import suppress
@@ -8,7 +8,6 @@ from thsynth._batch.jobs import versions
 from thsynth._batch.records import Record, digest
 from thsynth._host.reader import Source
 from thsynth._host.registry import PROJECT, Entry, registry
-from thsynth._jobs.checking import verify
 from thsynth._jobs.reading import read
 from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
@@ -52,16 +51,6 @@ def recovered(record: Record, output: bytes) -> Circuit | None:
         if isinstance(circuit, Circuit) and (circuit.qubits, circuit.counts()) == (record["qubits"], record["gates"]):
             return circuit
     return None
-
-
-def is_right(circuit: Circuit, source: Source, settings: Settings) -> bool:
-    """That release read some files as another operator, so its circuits are checked against today's reading."""
-    try:
-        reading = read(source, time_limit=settings.time_limit)
-        verify(reading, circuit, qubit_order="big" if reading.wired else settings.qubit_order)
-    except ThsynthError:
-        return False
-    return True
 
 
 def _circumstances(settings: Settings, format: str, time_limit: float, others: list[Entry]) -> bytes:

@@ -219,16 +219,29 @@ def test_a_folder_of_format_version_1_gives_another_format_with_no_search():
     assert searches("inputs/bell.json", "batch", seed=1) == ["bell"]
 
 
-def test_a_circuit_of_format_version_1_is_not_trusted_if_its_input_now_reads_otherwise():
+@pytest.mark.parametrize("release", ["stored", "fb43509/stored"])
+def test_a_circuit_of_another_release_is_not_trusted_if_its_input_now_reads_otherwise(release):
     class Rereads(thsynth.Reader):
         name = "rereads"
 
         def read(self, source):
             return thsynth.Reading(thsynth.Matrix.identity(8)) if "permutation" in source.text else None
 
-    shutil.copytree(ROOT / "tests/released/stored", ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/released" / release, ".", dirs_exist_ok=True)
     with installed(readers=[Rereads()]):
         assert [record["toffolis"] for record in batch("inputs/toffoli.json", "batch")] == [0]
+
+
+def test_a_line_of_another_release_holds_until_its_input_a_setting_or_a_plugin_changes():
+    shutil.copytree(ROOT / "tests/released/fb43509/stored", ".", dirs_exist_ok=True)
+    assert searches("inputs/more.jsonl", "batch", time_limit=100) == []
+    taken_over = lines("batch")
+    assert (searches("inputs/more.jsonl", "batch"), lines("batch")) == ([], taken_over)
+    assert searches("inputs/wide.json", "batch", without="windows", seed=1) == ["wide"]
+    write(inputs__toffoli_json=CYCLE)
+    assert searches("inputs/toffoli.json", "batch") == ["toffoli"]
+    with installed(strategies=[strategy("idle", lambda *_: [])]):
+        assert searches("inputs/majority.json", "batch") == ["majority"]
 
 
 def test_a_folder_of_format_version_1_opens_whole():
