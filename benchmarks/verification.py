@@ -11,7 +11,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from common import print_table
+from common import carry_adder, print_table
 from mqt import qcec
 from mqt.core.ir import QuantumComputation
 
@@ -28,16 +28,6 @@ _QCEC_VERDICTS = {
 _RARE_CONTROLS = 40
 
 
-def adder(bits: int) -> Circuit:
-    """Carries go into wires of their own, and are uncomputed."""
-    up, down = list[Gate](), list[Gate]()
-    for carry, a, b, following in (range(wire, wire + 4) for wire in range(0, 3 * bits, 3)):
-        step = [Gate.flip(a, b, following), Gate.flip(a, b), Gate.flip(carry, b, following)]
-        up += step
-        down[:0] = [*reversed(step), Gate.flip(a, b), Gate.flip(carry, b)]
-    return Circuit(3 * bits + 1, up + down)
-
-
 def polynomial_product(bits: int) -> Circuit:
     return Circuit(4 * bits - 1, [Gate.flip(i, bits + j, 2 * bits + i + j) for i in range(bits) for j in range(bits)])
 
@@ -51,7 +41,7 @@ def local_gates(qubits: int, length: int) -> Circuit:
 
 def inputs(folder: Path | None) -> Iterator[tuple[str, Circuit]]:
     if folder is None:
-        yield from ((f"adder {bits}", adder(bits)) for bits in (8, 64))
+        yield from ((f"adder {bits}", carry_adder(bits)) for bits in (8, 64))
         yield from ((f"polynomial product {bits}", polynomial_product(bits)) for bits in (4, 16))
         yield "local gates", local_gates(60, 300)
         return

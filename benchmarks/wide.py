@@ -8,25 +8,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import print_table
+from common import carry_adder, print_table
 
 import thsynth
-from thsynth import Circuit, Gate
+from thsynth import Circuit
 
 SUFFIXES = (".qc", ".qasm", ".real", ".quipper", ".tfc")
 BITS = (32, 320, 3200)
-
-
-def carry_adder(bits: int) -> Circuit:
-    """The adder of Vedral, Barenco and Ekert: b += a, with a wire for each carry. Bit i has the wires 3i to 3i + 2."""
-    up: list[Gate] = []
-    down: list[Gate] = []
-    for carry in range(0, 3 * bits, 3):
-        a, b, out = carry + 1, carry + 2, carry + 3
-        step = [Gate.flip(a, b, out), Gate.flip(a, b), Gate.flip(carry, b, out)]
-        up += step
-        down += [Gate.flip(carry, b)] if out == 3 * bits else [Gate.flip(carry, b), Gate.flip(a, b), *step]
-    return Circuit(3 * bits + 1, up + down[::-1])
 
 
 def timed(circuit: Circuit, measure: bool = False) -> tuple[thsynth.Result, float]:
