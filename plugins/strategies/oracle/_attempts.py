@@ -1,91 +1,99 @@
-"""Circuits for one function, from each stage of the search for its networks."""
+"""Circuits for one function: first the sure ones, and then those from each stage of the search for its networks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import product
+from typing import TypeGuard
 
 from thsynth import Circuit, Context, Cost, Function, Network, NoResultError, Problem, limits
 from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
-from thsynth.plugins.strategies.oracle._compilers.monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.plain import plain_circuit
 from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
+from thsynth.plugins.strategies.oracle._compilers.polynomials import Factoring
+from thsynth.plugins.strategies.oracle._networks.building import and_count, rebuilt
 from thsynth.plugins.strategies.oracle._networks.constructions import narrow_networks, shallow_networks
-from thsynth.plugins.strategies.oracle._networks.search import Search
+from thsynth.plugins.strategies.oracle._networks.search import Search, floor
 from thsynth.plugins.strategies.oracle._networks.trees import balanced
 from thsynth.plugins.strategies.oracle._tables import Tables
 
 _FEW_ANDS = 300  # Up to here, a circuit is cheap enough to build in several ways.
-_LEAST_EFFORT = 0.1  # A smaller piece of a larger job is not worth a walk.
+_MOST_ANDS_SEARCHED = 10_000  # The searches and the schedules read a network's masks, which are quadratic.
 
 
 class Attempts:
     def __init__(self, function: Function, problem: Problem, context: Context) -> None:
-        self._function, self._problem, self._context, self._poll = function, problem, context, context.poll
-        self._effort = problem.effort * problem.options["effort"] * (problem.effort >= _LEAST_EFFORT)
+        self._function, self._problem, self._context = function, problem, context
+        self._goal = function.use, problem.measure, problem.ancillas
+        self._effort = 0 if problem.quick else problem.effort * problem.options["effort"]
         self._has_table = function.inputs <= limits.MAX_TABLE_BITS
         self._fewest = context.to_beat.toffolis if context.to_beat else math.inf
 
     def improving(self) -> Iterator[Circuit]:
-        problem, best = self._problem, None
+        best = None
         for circuits in self._stages():
-            circuit = min(circuits, key=self._cost, default=None)
-            if circuit is not None and (best is None or self._cost(circuit) < best):
-                best = self._cost(circuit)
-                yield circuit
+            circuit = min(filter(self._noted, circuits), key=self._cost, default=None)
+            if circuit is not None and (best is None or self._cost(circuit) < self._cost(best)):
+                yield (best := circuit)
         if best is None and not self._context.to_beat:
-            raise NoResultError(self._shortage(problem.ancillas))
+            raise NoResultError(
+                "the function is 1 on an odd number of inputs, so its oracle has determinant -1 and needs an ancilla"
+                if self._has_table
+                else f"it found no way to compute the network with {self._problem.ancillas:,} ancillas. Allow more"
+            )
+
+    def _noted(self, circuit: Circuit | None) -> TypeGuard[Circuit]:
+        self._fewest = min(self._fewest, math.inf if circuit is None else circuit.toffolis)
+        return circuit is not None
 
     def _cost(self, circuit: Circuit) -> tuple[int, ...]:
         return (circuit.toffoli_depth if self._problem.minimize == "depth" else 0, *Cost.of(circuit))
 
-    def _stages(self) -> Iterator[Iterator[Circuit]]:
-        problem, context, seen = self._problem, self._context, 0
-        search = Search(self._effort, problem.seed, problem.jobs, self._poll, context.running_late)
-        context.progress("looking for a network")
-        for networks in search.rounds(self._function, problem.measure):
-            context.progress(f"{min(len(network.ands) for network in networks):,} ANDs")
-            yield self._circuits(networks[seen:], is_first=not seen)
-            seen = len(networks)
+    def _stages(self) -> Iterator[Iterable[Circuit | None]]:
+        function, problem, context = self._function, self._problem, self._context
+        given = function.network and rebuilt(function.network, context)
+        if given:
+            yield [plain_circuit(given, *self._goal, context)]
+            given = given if given.and_count <= _MOST_ANDS_SEARCHED else None
+        if is_small := function.inputs <= limits.MAX_QUBITS:
+            yield self._factored()
+            if problem.quick and problem.minimize != "depth" and self._fewest <= floor(self._tables, *self._goal[:2]):
+                return
+        search = Search(context, self._effort, problem.seed, problem.jobs)
+        for stage, networks in enumerate(search.rounds(function, given, problem.measure)):
+            context.progress(f"{min(map(and_count, networks)):,} ANDs")
+            if problem.minimize == "depth":
+                yield self._shallow(networks, not stage)
+            least = min(toffolis(network, function.use, problem.measure, context) for network in networks)
+            if least <= self._fewest:
+                yield [cheapest_circuit(networks, *self._goal, context)]
+            if least < self._fewest and given:
+                yield [cheapest_circuit([balanced(network, context) for network in networks], *self._goal, context)]
+            if self._has_table and not stage:
+                if least < self._fewest and problem.ancillas:
+                    narrow = list(narrow_networks(self._tables, problem.ancillas, self._effort, context))
+                    yield [cheapest_circuit(narrow, *self._goal, context)]
+                if not is_small and (least < self._fewest or least <= _FEW_ANDS):
+                    yield self._factored()
 
-    def _circuits(self, networks: list[Network], is_first: bool) -> Iterator[Circuit]:
-        use, measure, ancillas = self._function.use, self._problem.measure, self._problem.ancillas
-        floor = min(toffolis(network, use, measure) for network in networks)
-        if self._problem.minimize == "depth":
-            yield from self._shallow(networks, is_first)
-        if floor > self._fewest:
-            return
-        yield from self._cheapest(networks)
-        is_short = self._fewest > floor
-        if is_short and self._function.network:
-            yield from self._cheapest([balanced(network, self._poll) for network in networks])
-        if is_short and is_first and self._has_table and ancillas:
-            yield from self._cheapest(list(narrow_networks(self._tables, ancillas, self._effort, self._poll)))
-        if is_first and self._has_table and (is_short or floor <= _FEW_ANDS):
-            monomials = Monomials(self._tables, use, self._poll)
-            for allowed in sorted({ancillas, min(1, ancillas)}):
-                if monomials.floor <= self._fewest and (circuit := monomials.circuit(allowed, measure)) is not None:
-                    self._fewest = min(self._fewest, circuit.toffolis)
-                    yield circuit
-
-    def _cheapest(self, networks: list[Network]) -> Iterator[Circuit]:
-        problem = self._problem
-        circuit = cheapest_circuit(networks, self._function.use, problem.measure, problem.ancillas, self._poll)
-        if circuit is not None:
-            self._fewest = min(self._fewest, circuit.toffolis)
-            yield circuit
+    def _factored(self) -> Iterator[Circuit | None]:
+        """A circuit with H on its outputs is hard to prove unless it is small."""
+        function, problem = self._function, self._problem
+        as_signs = [function.use == "phase" or function.qubits <= limits.MAX_QUBITS]
+        as_signs += [False] * (as_signs[0] and function.outputs > 1)
+        for as_sign, base in product(as_signs, (8,) if problem.quick else (8, 2)):
+            factoring = Factoring(self._tables, function.use, as_sign, base, problem, self._context)
+            for ancillas in sorted({problem.ancillas, min(1, problem.ancillas)}):
+                yield factoring.circuit(ancillas, self._fewest if problem.minimize != "depth" else math.inf)
 
     def _shallow(self, networks: list[Network], is_first: bool) -> Iterator[Circuit]:
+        context = self._context
         if is_first and self._has_table:
-            networks = [*networks, *shallow_networks(self._tables, self._effort, self._poll)]
-        for network in dict.fromkeys(form for given in networks for form in (balanced(given, self._poll), given)):
-            if len(network.ands) <= _FEW_ANDS or not self._context.running_late():
-                problem = self._problem
-                yield from shallow_circuits(network, self._function.use, problem.measure, problem.ancillas, self._poll)
+            networks = [*networks, *shallow_networks(self._tables, self._effort, context)]
+        for network in dict.fromkeys(form for given in networks for form in (balanced(given, context), given)):
+            if network.and_count <= _FEW_ANDS or not context.running_late():
+                yield from shallow_circuits(network, *self._goal, context)
 
     @cached_property
     def _tables(self) -> Tables:
         return Tables.of(self._function)
-
-    def _shortage(self, ancillas: int) -> str:
-        if self._has_table:
-            return "the function is 1 on an odd number of inputs, so its oracle has determinant -1 and needs an ancilla"
-        return f"it found no way to compute the network with {ancillas:,} ancillas. Allow more"

@@ -1,7 +1,8 @@
 """Truth tables, each held in one integer whose bit x is the value on input x. Wire 0 is the highest bit of x."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+import functools
+import operator
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 import attrs
@@ -10,9 +11,7 @@ from numpy.typing import NDArray
 
 from thsynth import Function, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.builder import union
 
-Poll = Callable[[], object]
 Flags = NDArray[np.bool_]
 
 
@@ -63,10 +62,14 @@ class Tables:
         monomials = np.flatnonzero(gf2.unpack(union(self.polynomials), self.size))
         return int(np.bitwise_count(monomials).max(initial=0))
 
-    @cached_property
+    @functools.cached_property
     def polynomials(self) -> list[int]:
         """The outputs in algebraic normal form. The don't-cares are chosen to leave few monomials."""
         return _interpolate(list(self.outputs), self.care, self.size)
+
+
+def union(masks: Iterable[int]) -> int:
+    return functools.reduce(operator.or_, masks, 0)
 
 
 def _interpolate(tables: list[int], care: int, size: int) -> list[int]:

@@ -1,38 +1,45 @@
 """Networks for Boolean functions: every method computes the table, and the known shapes cost what they should."""
 
 import functools
+import itertools
 import operator
 import random
 
 import numpy as np
 import pytest
+from patient import Patient
 
 from thsynth import Function, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
 from thsynth.plugins.strategies.oracle._networks import walk_kernel
-from thsynth.plugins.strategies.oracle._networks.builder import Builder, tidied
+from thsynth.plugins.strategies.oracle._networks.building import and_count, product_of, rebuilt
+from thsynth.plugins.strategies.oracle._networks.cones import Cone
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
-from thsynth.plugins.strategies.oracle._networks.fields import find_inversion
-from thsynth.plugins.strategies.oracle._networks.heads import Head
+from thsynth.plugins.strategies.oracle._networks.inversion import find_inversion
 from thsynth.plugins.strategies.oracle._networks.search import Search, _finished_stages
 from thsynth.plugins.strategies.oracle._networks.trees import balanced, with_shared_pairs
 from thsynth.plugins.strategies.oracle._networks.walk import Walk, most_ands
 from thsynth.plugins.strategies.oracle._tables import Tables
-
-
-def idle():
-    pass
+from thsynth.toolkit.graph import NetworkBuilder
 
 
 def computes(network, function):
     return tuple(table & function.care() for table in network.truth_tables()) == function.truth_tables()
 
 
+def rounds(function, effort=0, measure=True, jobs=1):
+    return Search(Patient(), effort, jobs=jobs).rounds(function, function.network, measure)
+
+
+def best(function, effort=0):
+    return min(itertools.chain(*rounds(function, effort)), key=and_count)
+
+
 def ands(function, effort=0):
-    network = Search(effort).best(function, measure=True)
+    network = best(function, effort)
     assert computes(network, function)
-    return len(network.ands)
+    return network.and_count
 
 
 def of_two(bits, outputs, f):
@@ -75,7 +82,7 @@ def disguised_inversion(rng, modulus):
 def test_every_candidate_computes_the_table(seed):
     rng = random.Random(seed)
     function = random_table(rng, rng.randint(1, 6), rng.randint(1, 4), rng.choice((0, 0, 0.3, 0.9, 1)))
-    *_, networks = Search(0.003).rounds(function.used_as(rng.choice(("xor", "value"))), measure=False)
+    networks = itertools.chain(*rounds(function.used_as(rng.choice(("xor", "value"))), 0.003, measure=False))
     assert all(computes(network, function) for network in networks)
 
 
@@ -83,7 +90,7 @@ def test_every_candidate_computes_the_table(seed):
 @pytest.mark.parametrize(("levels", "block"), [(0, 2), (0, 5), (1, 3), (2, 2)])
 def test_every_shape_of_diagram_computes_the_table(kind, levels, block):
     function = random_table(random.Random(block), 6, 3, absent=0.1 * levels)
-    assert computes(diagram(Tables.of(function), [3, 0, 5, 1, 4, 2], Shape(levels, block, kind), idle), function)
+    assert computes(diagram(Tables.of(function), [3, 0, 5, 1, 4, 2], Shape(levels, block, kind), Patient()), function)
 
 
 @pytest.mark.parametrize(
@@ -123,9 +130,9 @@ def test_dont_cares_are_used():
 )
 def test_inversion_is_found_behind_affine_maps(modulus, most):
     function = Function(disguised_inversion(random.Random(modulus), modulus))
-    networks = next(Search(1).rounds(function, measure=True)) if modulus > 0x13 else [Search().best(function, True)]
+    networks = next(rounds(function, 1)) if modulus > 0x13 else [best(function, 1)]
     assert all(computes(network, function) for network in networks)
-    assert min(len(network.ands) for network in networks) <= most
+    assert min(network.and_count for network in networks) <= most
 
 
 def test_a_table_one_swap_from_an_inversion_is_none():
@@ -140,23 +147,23 @@ def test_the_walk_beats_the_schoolbook_multiplier():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_head_may_change_wherever_it_is_not_observed(seed):
-    whole = Search(0).best(random_table(random.Random(seed), 6, 1 + seed % 2))
-    head = Head(whole, Tables.of(whole), len(whole.ands) // 2)
+def test_a_cone_may_change_wherever_it_is_not_observed(seed):
+    whole = best(random_table(random.Random(seed), 6, 1 + seed % 2))
+    cone = Cone(whole, Tables.of(whole), whole.and_count // 2, Patient())
     values = [
-        int(y) if cared else int(y) ^ 1 for y, cared in zip(head.tables.integers(), head.tables.flags()[1], strict=True)
+        int(y) if cared else int(y) ^ 1 for y, cared in zip(cone.tables.integers(), cone.tables.flags()[1], strict=True)
     ]
-    other = Search(0).best(Function(values, len(head.tables.outputs)))
-    assert head.replaced_by(other).truth_tables() == whole.truth_tables()
+    other = best(Function(values, len(cone.tables.outputs)))
+    assert cone.replaced_by(other).truth_tables() == whole.truth_tables()
 
 
 def test_a_network_too_large_to_walk_is_shortened():
-    rng, builder = random.Random(0), Builder(13)
+    rng, builder = random.Random(0), NetworkBuilder(13)
     misses = [
-        functools.reduce(builder.times, (x ^ rng.getrandbits(1) for x in rng.sample(builder.inputs, 3)))
+        functools.reduce(builder.and_, (x ^ rng.getrandbits(1) for x in rng.sample(builder.inputs, 3)))
         for _ in range(24)
     ]
-    cnf = Function.from_network(builder.network([functools.reduce(builder.times, (miss ^ 1 for miss in misses))]))
+    cnf = Function.from_network(builder.network([functools.reduce(builder.and_, (miss ^ 1 for miss in misses))]))
     assert ands(cnf, effort=0.1) < most_ands(13) < ands(cnf)
 
 
@@ -169,14 +176,14 @@ def test_the_walk_does_not_depend_on_the_threads():
     function, found = random_table(random.Random(2), 5, 3), []
     for jobs in (1, 2):
         _finished_stages.cache_clear()
-        found.append(list(Search(0.02, jobs=jobs).rounds(function, measure=False)))
+        found.append(list(rounds(function, 0.02, False, jobs)))
     assert found[0] == found[1]
     assert len(found[0]) > 1
 
 
 def test_the_kernel_means_the_same_in_the_interpreter(monkeypatch):
     function = random_table(random.Random(3), 4, 3)
-    start = Search(0).best(function)
+    start = best(function)
     walks = [Walk(Tables.of(function), start, (4, 8, 8, 0), (5,)) for _ in range(2)]
     compiled = walks[0].advance(60)
     monkeypatch.setattr(walk_kernel, "anneal", walk_kernel.anneal.interpreted)
@@ -187,35 +194,35 @@ def test_the_kernel_means_the_same_in_the_interpreter(monkeypatch):
 def test_rewriting_keeps_the_function(seed):
     network = random_network(random.Random(seed), 7, 40)
     forms = [
-        tidied(network),
-        balanced(network, idle),
-        with_shared_pairs(network, idle),
-        *Search(0)._restructured(network),
+        rebuilt(network, Patient()),
+        balanced(network, Patient()),
+        with_shared_pairs(network, Patient()),
+        *Search(Patient(), 0)._restructured(network),
     ]
     assert {form.truth_tables() for form in forms} == {network.truth_tables()}
 
 
 def test_a_wide_adder_of_ands_and_ors_comes_down_to_one_and_a_bit():
-    builder, carry, outputs = Builder(80), 0, []
+    builder, carry, outputs = NetworkBuilder(80), 0, []
 
     def either(a, b):
-        return builder.times(a ^ 1, b ^ 1) ^ 1
+        return builder.and_(a ^ 1, b ^ 1) ^ 1
 
     for a, b in zip(builder.inputs[:40], builder.inputs[40:], strict=True):
-        outputs.append(a ^ b ^ carry)
-        carry = either(builder.times(a, b), builder.times(carry, either(a, b)))
+        outputs.append(builder.parity([a, b, carry]))
+        carry = either(builder.and_(a, b), builder.and_(carry, either(a, b)))
     given = builder.network([*outputs, carry])
-    found = Search().best(Function.from_network(given), measure=True)
+    found = best(Function.from_network(given))
     samples = [random.Random(wire).getrandbits(500) for wire in range(80)]
     assert found.evaluate(samples, 2**500 - 1) == given.evaluate(samples, 2**500 - 1)
-    assert len(found.ands) == 40 < len(given.ands)
+    assert found.and_count == 40 < given.and_count
 
 
 def test_clauses_share_a_pair_of_variables_whatever_its_signs():
-    builder = Builder(6)
+    builder = NetworkBuilder(6)
     a, b, *others = builder.inputs
-    clauses = [builder.times(builder.times(x, a ^ i & 1), b ^ i >> 1) for i, x in enumerate(others)]
-    assert len(with_shared_pairs(builder.network(clauses), idle).ands) == 5
+    clauses = [builder.and_(builder.and_(x, a ^ i & 1), b ^ i >> 1) for i, x in enumerate(others)]
+    assert len(with_shared_pairs(builder.network(clauses), Patient()).ands) == 5
 
 
 @pytest.mark.parametrize(
@@ -223,5 +230,5 @@ def test_clauses_share_a_pair_of_variables_whatever_its_signs():
     [("xor", False, 9), ("xor", True, 5), ("value", False, 9), ("phase", False, 7), ("phase", True, 4)],
 )
 def test_the_price_of_an_and_of_six(use, measure, count):
-    builder = Builder(6)
-    assert toffolis(builder.network([builder.monomial(builder.inputs, 63)]), use, measure) == count
+    builder = NetworkBuilder(6)
+    assert toffolis(builder.network([product_of(builder, builder.inputs, 63)]), use, measure, Patient()) == count

@@ -2,30 +2,30 @@
 
 import functools
 import itertools
+import math
 import operator
 import random
 from collections import defaultdict
 
 import pytest
+from patient import Patient
 
 import thsynth
-from thsynth import Function, InputError, NoResultError
+from thsynth import Function, InputError, NoResultError, Problem
 from thsynth.plugins.strategies.oracle import Oracle
 from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
 from thsynth.plugins.strategies.oracle._compilers.in_place import in_place
-from thsynth.plugins.strategies.oracle._compilers.monomials import Monomials
+from thsynth.plugins.strategies.oracle._compilers.plain import plain_circuit
 from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
+from thsynth.plugins.strategies.oracle._compilers.polynomials import Factoring
 from thsynth.plugins.strategies.oracle._compilers.wiring import wired
-from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._networks.building import product_of
 from thsynth.plugins.strategies.oracle._networks.search import Search
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.testing import check_strategy
+from thsynth.toolkit.graph import NetworkBuilder
 
 USES = ["xor", "value", "phase"]
-
-
-def idle():
-    pass
 
 
 def oracle(function, **settings):
@@ -39,14 +39,14 @@ def random_function(rng, inputs, use, absent=0.0):
 
 
 def conjunction(inputs, use="xor"):
-    builder = Builder(inputs)
-    return Function.from_network(builder.network([builder.monomial(builder.inputs, 2**inputs - 1)]), use)
+    builder = NetworkBuilder(inputs)
+    return Function.from_network(builder.network([product_of(builder, builder.inputs, 2**inputs - 1)]), use)
 
 
 def random_cnf(rng, variables, clauses, use):
-    builder = Builder(variables)
+    builder = NetworkBuilder(variables)
     misses = [[x ^ rng.getrandbits(1) for x in rng.sample(builder.inputs, 3)] for _ in range(clauses)]
-    total = functools.reduce(builder.times, [functools.reduce(builder.times, miss) ^ 1 for miss in misses])
+    total = functools.reduce(builder.and_, [functools.reduce(builder.and_, miss) ^ 1 for miss in misses])
     return Function.from_network(builder.network([total]), use)
 
 
@@ -102,21 +102,66 @@ def test_it_keeps_the_contract_of_a_strategy():
 def test_every_way_to_a_circuit_computes_the_function(use, measure, seed):
     rng = random.Random(f"{use} {measure} {seed}")
     function = random_function(rng, 2 + seed, use, rng.choice((0, 0.3)))
-    network = Search(0.002).best(function, measure)
-    roomy = cheapest_circuit([network], use, measure, 100, idle)
-    assert roomy.toffolis <= toffolis(network, use, measure)
-    monomials = Monomials(Tables.of(function), use, idle)
-    circuits = [(100, roomy), *((30, c) for c in shallow_circuits(network, use, measure, 30, idle))]
-    circuits.append((100, wired(in_place(network, use, idle), measure, 100, idle)))
+    network = next(Search(Patient(), 0).rounds(function, None, measure))[0]
+    roomy = cheapest_circuit([network], use, measure, 100, Patient())
+    assert roomy.toffolis <= toffolis(network, use, measure, Patient())
+    circuits = [(100, roomy), *((30, c) for c in shallow_circuits(network, use, measure, 30, Patient()))]
+    circuits.append((100, wired(in_place(network, use, Patient()), measure, 100, Patient())))
+    circuits.append((1000, plain_circuit(network, use, measure, 1000, Patient())))
+    assert circuits[-1][1].toffolis == network.and_count * (2 - measure)
     for ancillas in range(4):
-        circuits.append((ancillas, cheapest_circuit([network], use, measure, ancillas, idle)))
-        circuits.append((ancillas, monomials.circuit(ancillas, measure)))
-        assert circuits[-1][1] is not None or not ancillas
+        circuits.append((ancillas, cheapest_circuit([network], use, measure, ancillas, Patient())))
     for ancillas, circuit in circuits:
         if circuit is not None:
             assert circuit.ancillas <= ancillas
             assert measure or not circuit.measurements
             assert_computes(circuit, function, rng)
+
+
+@pytest.mark.parametrize(("use", "measure", "seed"), list(itertools.product(USES, (False, True), range(6))))
+def test_factored_polynomials_compute_the_function(use, measure, seed):
+    rng = random.Random(f"{use} {measure} {seed}")
+    function = random_function(rng, 1 + seed, use, rng.choice((0, 0.3)))
+    is_odd = sum(value or 0 for value in function.values) % 2 and function.outputs == 1 and use != "value"
+    for as_sign, ancillas in itertools.product({True, use == "phase"}, range(3)):
+        problem = Problem(function, measure=measure, quick=True)
+        circuit = Factoring(Tables.of(function), use, as_sign, 8, problem, Patient()).circuit(ancillas, math.inf)
+        if circuit is None:
+            assert is_odd
+            assert not ancillas
+        else:
+            assert circuit.ancillas <= ancillas
+            assert measure or not circuit.measurements
+            assert_computes(circuit, function, rng)
+
+
+@pytest.mark.parametrize(("ancillas", "count"), [(0, 4 * 9 - 8), (1, 2 * 9 - 3)])
+def test_a_product_of_nine_sums_takes_one_ancilla_or_a_borrowed_wire(ancillas, count):
+    function = Function.from_callable(lambda x: int((x ^ x >> 1) % 2**9 == 0b101100111), 10, 1)
+    assert oracle(function, ancillas=ancillas).toffolis <= count
+
+
+def test_a_quadratic_form_costs_half_its_rank_and_a_cubic_sign_its_rank():
+    pairs = Function.from_callable(lambda x: math.comb(x.bit_count(), 2) % 2, 6, 1)
+    triples = Function.from_callable(lambda x: (x >> 4).bit_count() * (x % 4).bit_count() * (x >> 2 & 1) % 2, 6, 1)
+    assert [oracle(f, ancillas=0).toffolis for f in (pairs, triples.used_as("phase"))] == [3, 1]
+
+
+@pytest.mark.parametrize("measure", [False, True])
+def test_a_large_network_is_compiled_without_its_masks(measure, monkeypatch):
+    builder, rng = NetworkBuilder(40), random.Random(0)
+    state = list(builder.inputs)
+    for _ in range(60):
+        a, b, c = rng.sample(range(40), 3)
+        state[a] = builder.xor(state[a], builder.and_(state[b], state[c] ^ 1))
+    function = Function.from_network(builder.network(state))
+    monkeypatch.setattr(f"{Oracle.__module__}._attempts._MOST_ANDS_SEARCHED", 50)
+    monkeypatch.setattr(thsynth.Network, "ands", None)
+    problem = Problem(function, ancillas=200, measure=measure, options=Oracle.options)
+    (circuit,) = Oracle().run(problem, Patient())
+    monkeypatch.undo()
+    assert circuit.toffolis == function.network.and_count * (2 - measure)
+    thsynth.verify(function, circuit)
 
 
 @pytest.mark.parametrize("measure", [False, True])
@@ -159,8 +204,8 @@ def test_the_outputs_of_a_value_are_not_erased():
 
 
 def test_ancillas_are_used_again():
-    builder = Builder(24)
-    network = builder.network(builder.monomial(builder.inputs, 0b1111 << shift) for shift in range(0, 24, 4))
+    builder = NetworkBuilder(24)
+    network = builder.network(product_of(builder, builder.inputs, 0b1111 << shift) for shift in range(0, 24, 4))
     circuit = oracle(Function.from_network(network), measure=True)
     assert (circuit.toffolis, circuit.ancillas) == (18, 2)
 
@@ -170,24 +215,24 @@ def test_a_wide_formula_is_pebbled(use):
     function = random_cnf(random.Random(0), 24, 40, use)
     counts = [oracle(function, ancillas=ancillas).toffolis for ancillas in (200, 60, 25, 12)]
     assert counts == sorted(set(counts))
-    assert counts[0] < 2 * len(function.network.ands) - 1
+    assert counts[0] < 2 * function.network.and_count - 1
     with pytest.raises(NoResultError, match="Allow more"):
         oracle(function, ancillas=1)
 
 
 def test_outputs_are_written_on_the_way_through_a_pebbled_chain():
-    builder = Builder(40)
-    prefixes = builder.network(itertools.accumulate(builder.inputs, builder.times))
+    builder = NetworkBuilder(40)
+    prefixes = builder.network(itertools.accumulate(builder.inputs, builder.and_))
     circuit = oracle(Function.from_network(prefixes), ancillas=10)
     assert circuit.ancillas <= 10
-    assert circuit.toffolis < 4 * len(prefixes.ands)
+    assert circuit.toffolis < 4 * prefixes.and_count
 
 
 def test_a_long_carry_chain_takes_few_gates():
-    builder, carry, bits = Builder(200), 0, []
+    builder, carry, bits = NetworkBuilder(200), 0, []
     for a, b in zip(builder.inputs[:100], builder.inputs[100:], strict=True):
-        bits.insert(0, a ^ b ^ carry)
-        carry ^= builder.times(a ^ carry, b ^ carry)
+        bits.insert(0, builder.parity([a, b, carry]))
+        carry = builder.xor(carry, builder.and_(builder.xor(a, carry), builder.xor(b, carry)))
     circuit = oracle(Function.from_network(builder.network([carry, *bits])))
     assert (circuit.toffolis, circuit.ancillas) == (199, 0)
     assert len(circuit) < 15 * circuit.toffolis

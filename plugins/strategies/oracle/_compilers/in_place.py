@@ -2,49 +2,50 @@
 
 Take the factors of all later products as rows, and give each wire the column that says which of them hold it. If an
 AND's column is a sum of wires' columns, then adding the AND to those wires serves every later factor, and no ancilla
-is needed. The steps run backwards to restore the wires, so measurement cannot help.
+is needed. The products run backwards to restore the wires, so measurement cannot help.
 """
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step, Use, last_ands
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product, Use, last_ands
 from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule
-from thsynth.plugins.strategies.oracle._tables import Poll
 
 
-def in_place(network: Network, use: Use, poll: Poll) -> Schedule:
+def in_place(network: Network, use: Use, context: Context) -> Schedule:
     """Outputs are only ever added to: their linear parts at the start, and each AND as it is computed."""
     start, ands = 1 + network.inputs, dict(enumerate(network.ands, 1 + network.inputs))
     qubits = network.inputs + len(network.outputs) * (use != "phase")
     outputs, signs = list(network.outputs), list[tuple[int, ...]]()
     if use == "phase":
-        signs, outputs[0], unstored = last_ands(ands, outputs[0], start)
+        signs, outputs[0], unstored = last_ands(ands, outputs[0], start, context)
         ands = {signal: pair for signal, pair in ands.items() if not unstored >> signal & 1}
     signals = start + len(network.ands)
     takers = gf2.transpose(outputs, signals)
     wires = _Wires(gf2.transpose((f for factors in (*ands.values(), *signs) for f in factors), signals), start, qubits)
-    first = [Step((mask % 2**start,), (use != "phase") << wire) for wire, mask in enumerate(outputs, start)]
+    first = [Product((mask % 2**start,), (use != "phase") << wire) for wire, mask in enumerate(outputs, start)]
     forward, backward = [], []
     for signal in ands:
-        poll()
+        context.spend(20 + signals / 4)
         target, others = wires.place(signal)
-        spread, factors = [Step((target,), others)] * bool(others), wires.take(2)
+        spread, factors = [Product((target,), others)] * bool(others), wires.take(2)
         forward += spread
-        backward += [*spread, *[Step(factors, target)] * bool(target)]
+        backward += [*spread, *[Product(factors, target)] * bool(target)]
         if use == "phase":
-            forward += [Step(factors, 0)] * takers[signal]
+            forward += [Product(factors, 0)] * takers[signal]
         elif takers[signal]:
             # The outputs stay mixed until the end, since the next AND tends to go to much the same ones.
             output = max(gf2.bits_of(takers[signal]), key=outputs.__getitem__)
             target |= 1 << start + output
             if others := takers[signal] ^ 1 << output:
                 takers[signal:] = [mask ^ others * (mask >> output & 1) for mask in takers[signal:]]
-                forward.append(Step((1 << start + output,), others << start))
+                forward.append(Product((1 << start + output,), others << start))
                 backward.append(forward[-1])
-        forward += [Step(factors, target)] * bool(target)
-    last = [Step(wires.take(len(factors)), 0) for factors in signs]
-    batches = [Batch((step,)) for step in first + forward + last] + [Batch((step,), True) for step in backward[::-1]]
-    return Schedule(Plan(qubits, [], []), [b for b in batches if all(b.steps[0].factors)], may_measure=False)
+        forward += [Product(factors, target)] * bool(target)
+    last = [Product(wires.take(len(factors)), 0) for factors in signs]
+    batches = [Batch((product,)) for product in first + forward + last] + [
+        Batch((product,), True) for product in backward[::-1]
+    ]
+    return Schedule(Plan(qubits, [], []), [b for b in batches if all(b.products[0].factors)], may_measure=False)
 
 
 class _Wires:

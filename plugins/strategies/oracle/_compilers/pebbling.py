@@ -1,79 +1,76 @@
 """Schedules for few ancillas, in which slots are erased early and computed again.
 
-A pebble can be put on a slot, or taken off, while all that the slot reads have pebbles. A *sink* is a step that
+A pebble can be put on a slot, or taken off, while all that the slot reads have pebbles. A *sink* is a product that
 writes an output or a sign. It is played like a slot, once, and takes no pebble.
 """
 
 from collections.abc import Iterator
 
+from thsynth import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product
 from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule, by_last_read, writers_of
-from thsynth.plugins.strategies.oracle._networks.builder import union
-from thsynth.plugins.strategies.oracle._tables import Poll
+from thsynth.plugins.strategies.oracle._tables import union
 
-_WORK = 60  # visits to each slot, for one group of sinks
-_GROUPS = 8  # times that work, in all
+_VISIT_TICKS = 5
+_VISITS = 60  # to each slot, for one group of sinks
+_GROUPS = 8  # times that many, in all
 _DEEPEST = 300
 
 
-def pebbled(plan: Plan, ancillas: int, patience: float, poll: Poll) -> Schedule | None:
-    """A schedule with at most so many ancillas, if one is found in about `patience` steps.
+def pebbled(plan: Plan, ancillas: int, patience: float, context: Context) -> Schedule | None:
+    """A schedule with at most so many ancillas, if one is found in about `patience` products.
 
-    No step of the plan may read an output.
+    No product of the plan may read an output.
     """
-    game = _Game(plan, poll)
-    sinks = [Step(factors, t & ~plan.scratch) for factors, t in plan.steps if t & ~plan.scratch or not t]
+    game = _Game(plan, context)
+    sinks = [Product(factors, t & ~plan.scratch) for factors, t in plan.products if t & ~plan.scratch or not t]
     if sum(max(0, (union(sink.factors) & plan.scratch).bit_count() - ancillas) for sink in sinks) > patience / 4:
         return None
     too_wide = [sink for sink in sorted(sinks, key=by_last_read) if not game.play_directly(sink, ancillas)]
     game.clear()
-    waiting = [too_wide] if too_wide else []
+    waiting, deadline = [too_wide] if too_wide else [], context.spent + _GROUPS * game.allowance
     while waiting:
         if len(game.batches) > patience:
             return None
         if not game.play_by_cuts(group := waiting.pop(), ancillas):
-            if not (parts := _halved(group, plan.scratch)) or game.is_exhausted:
+            if not (parts := _halved(group, plan.scratch)) or context.spent > deadline:
                 return None
             waiting += parts
     return Schedule(plan, game.batches)
 
 
-def _halved(group: list[Step], scratch: int) -> list[list[Step]]:
-    """The same steps in two parts. A single step is linear in its longest factor."""
+def _halved(group: list[Product], scratch: int) -> list[list[Product]]:
+    """The same products in two parts. A single product is linear in its longest factor."""
     if len(group) > 1:
         return [group[len(group) // 2 :], group[: len(group) // 2]]
     *others, longest = sorted(group[0].factors, key=lambda factor: (factor & scratch).bit_count())
     slots = list(gf2.bits_of(longest & scratch))
     half = union(1 << slot for slot in slots[: len(slots) // 2])
-    return [[Step((*others, part), group[0].targets)] for part in (half, longest ^ half)] if half else []
+    return [[Product((*others, part), group[0].targets)] for part in (half, longest ^ half)] if half else []
 
 
 class _Game:
-    def __init__(self, plan: Plan, poll: Poll) -> None:
+    def __init__(self, plan: Plan, context: Context) -> None:
         self.batches: list[Batch] = []
-        self._poll, self._held = poll, 0
-        self._steps = {
-            slot: [Step(plan.steps[position].factors, 1 << slot) for position in positions]
+        self._context, self._held = context, 0
+        self._products = {
+            slot: [Product(plan.products[position].factors, 1 << slot) for position in positions]
             for slot, positions in sorted(writers_of(plan).items())
             if slot > plan.qubits
         }
-        self._slots = union(1 << slot for slot in self._steps)
-        self._reads = {slot: self._read_by(steps) for slot, steps in self._steps.items()}
+        self._slots = union(1 << slot for slot in self._products)
+        self._reads = {slot: self._read_by(products) for slot, products in self._products.items()}
         self._widest = max((reads.bit_count() for reads in self._reads.values()), default=0)
         self._cones: dict[int, int] = {}
         for slot, reads in self._reads.items():
             self._cones[slot] = 1 << slot | self._cone(reads)
-        self._allowance = _WORK * (100 + len(plan.steps))
-        self._work = self._deadline = 0
+        self.allowance = _VISIT_TICKS * _VISITS * (100 + len(plan.products))
+        self._deadline = 0
 
-    @property
-    def is_exhausted(self) -> bool:
-        return self._work > _GROUPS * self._allowance
-
-    def play_directly(self, sink: Step, pebbles: int) -> bool:
+    def play_directly(self, sink: Product, pebbles: int) -> bool:
         """If all that it depends on fit at once. Other pebbles stay while there is room, for the next sink."""
-        self._poll()
+        self._context.poll()
         cone = self._cone(self._read_by([sink]))
         if cone.bit_count() > pebbles:
             return False
@@ -86,24 +83,24 @@ class _Game:
     def clear(self) -> None:
         self._play(list(gf2.bits_of(self._held))[::-1])
 
-    def play_by_cuts(self, sinks: list[Step], pebbles: int) -> bool:
+    def play_by_cuts(self, sinks: list[Product], pebbles: int) -> bool:
         first = self._slots.bit_length()
         for number, sink in enumerate(sinks, first):
-            self._steps[number], self._reads[number] = [sink], self._read_by([sink])
+            self._products[number], self._reads[number] = [sink], self._read_by([sink])
             if self._reads[number].bit_count() > pebbles or self._widest >= pebbles:
                 return False
-        self._deadline = self._work + self._allowance
+        self._deadline = self._context.spent + self.allowance
         moves = self._moves((1 << len(sinks)) - 1 << first, 0, pebbles, 0)
         self._play(moves or [])
         return moves is not None
 
     def _play(self, moves: list[int]) -> None:
         for slot in moves:
-            self.batches += [Batch((step,), bool(self._held >> slot & 1)) for step in self._steps[slot]]
+            self.batches += [Batch((product,), bool(self._held >> slot & 1)) for product in self._products[slot]]
             self._held ^= 1 << slot & self._slots
 
-    def _read_by(self, steps: list[Step]) -> int:
-        return union(factor for step in steps for factor in step.factors) & self._slots
+    def _read_by(self, products: list[Product]) -> int:
+        return union(factor for product in products for factor in product.factors) & self._slots
 
     def _pebbles(self, mask: int) -> int:
         return (mask & self._slots).bit_count()
@@ -117,16 +114,15 @@ class _Game:
 
     def _moves(self, wanted: int, held: int, free: int, depth: int) -> list[int] | None:
         """Moves that add pebbles on `wanted` and nowhere else. This is Bennett's recursion, split at narrow cuts."""
-        self._poll()
         order = self._order(wanted, held)
-        self._work += len(order)
+        self._context.spend(_VISIT_TICKS * len(order))
         excess, room = len(order) - (wanted & ~self._slots).bit_count() - free, free - self._pebbles(wanted)
         if excess <= 0:
             return order + [slot for slot in reversed(order) if not wanted >> slot & 1]
         if depth > _DEEPEST or room <= 0:
             return None
         for earlier, cut in self._cuts(order, wanted, excess, room):
-            if self._work > self._deadline:
+            if self._context.spent > self._deadline:
                 return None
             early = earlier & wanted
             if (

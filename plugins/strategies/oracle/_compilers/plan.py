@@ -5,13 +5,12 @@ read has none. A *slot* is a wire to be: as in a network's sums, bit 0 is the co
 come the output wires, and last the scratch slots, which are ancillas.
 """
 
-import functools
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.builder import union
+from thsynth.plugins.strategies.oracle._tables import union
 
 Use = Literal["xor", "value", "phase"]
 Storage = Literal["chained", "plain", "single", "all"]
@@ -20,7 +19,7 @@ operands. "single": each AND that another reads. "all": every AND.
 """
 
 
-class Step(NamedTuple):
+class Product(NamedTuple):
     """Add the product of some sums of slots to the slots in `targets`. With no targets it is a sign."""
 
     factors: tuple[int, ...]
@@ -33,9 +32,9 @@ class Step(NamedTuple):
 
 class Plan(NamedTuple):
     qubits: int
-    steps: list[Step]
+    products: list[Product]
     """Each after those that write what it reads. What they write to scratch slots is still to be erased."""
-    finish: list[Step]
+    finish: list[Product]
     """Sums among the data wires, for when the scratch slots are erased."""
 
     @property
@@ -44,20 +43,21 @@ class Plan(NamedTuple):
         return -1 << 1 + self.qubits
 
 
-@functools.lru_cache(maxsize=64)
-def toffolis(network: Network, use: Use, measure: bool) -> int:
+def toffolis(network: Network, use: Use, measure: bool, context: Context) -> int:
     """What the network costs with enough ancillas."""
-    planned = plan(network, use, "chained")
-    return sum(step.toffolis * (1 + (not measure and bool(step.targets & planned.scratch))) for step in planned.steps)
+    planned = plan(network, use, "chained", context)
+    return sum(
+        each.toffolis * (1 + (not measure and bool(each.targets & planned.scratch))) for each in planned.products
+    )
 
 
-def plan(network: Network, use: Use, storage: Storage) -> Plan:
+def plan(network: Network, use: Use, storage: Storage, context: Context) -> Plan:
     start, ands = 1 + network.inputs, dict(enumerate(network.ands, 1 + network.inputs))
     qubits = network.inputs + len(network.outputs) * (use != "phase")
-    store, outputs = _Store(start), list(network.outputs)
+    store, outputs = _Store(start, context), list(network.outputs)
     signs: list[tuple[int, ...]] = []
     if use == "phase":
-        signs, outputs[0], unstored = last_ands(ands, outputs[0], start)
+        signs, outputs[0], unstored = last_ands(ands, outputs[0], start, context)
         ands = {signal: pair for signal, pair in ands.items() if not unstored >> signal & 1}
     homes = {}  # The outputs of a value hold their own ANDs, which then need no erasing.
     for wire, output in enumerate(outputs if use == "value" else (), start):
@@ -74,42 +74,43 @@ def plan(network: Network, use: Use, storage: Storage) -> Plan:
         store.strip(spare)
 
     targets, loads, last = dict.fromkeys(ands, 0), {}, []
-    finish: list[Step] = []
+    finish: list[Product] = []
     for pivot, slot in store.slots.items():
         stored, loose = store.split(store.contents[pivot] ^ 1 << pivot)
-        loads[pivot] = Step((stored,), 1 << slot)
+        loads[pivot] = Product((stored,), 1 << slot)
         for signal in gf2.bits_of(loose | 1 << pivot):
             targets[signal] |= 1 << slot
     for wire, output in enumerate(outputs, start):
         stored, loose = store.split(output)
         if use == "phase":
             signs += [ands[signal] for signal in gf2.bits_of(loose)]
-            last += [Step((part,), 0) for part in _by_scratch_slot(stored, qubits)]
+            last += [Product((part,), 0) for part in _by_scratch_slot(stored, qubits)]
         elif use == "value":
-            finish.insert(0, Step((stored & ~(1 << wire),), 1 << wire))
+            finish.insert(0, Product((stored & ~(1 << wire),), 1 << wire))
         else:
-            last += [Step((part,), 1 << wire) for part in _by_scratch_slot(stored, qubits)]
+            last += [Product((part,), 1 << wire) for part in _by_scratch_slot(stored, qubits)]
             for signal in gf2.bits_of(loose):
                 targets[signal] |= 1 << wire
-    steps = []
+    products = []
     for signal, pair in ands.items():
-        steps += [loads[signal]] if signal in loads else []
-        steps += [Step(store.in_slots(pair), targets[signal])] if targets[signal] else []
-    steps += [Step(store.in_slots(factors), 0) for factors in signs]
-    return Plan(qubits, _needed(steps + last, qubits), [step for step in finish if all(step.factors)])
+        products += [loads[signal]] if signal in loads else []
+        products += [Product(store.in_slots(pair), targets[signal])] if targets[signal] else []
+    products += [Product(store.in_slots(factors), 0) for factors in signs]
+    return Plan(qubits, _needed(products + last, qubits), [product for product in finish if all(product.factors)])
 
 
 class _Store:
     """A basis of what is stored. Each member is known by its last AND, its pivot."""
 
-    def __init__(self, start: int) -> None:
+    def __init__(self, start: int, context: Context) -> None:
         self.contents: dict[int, int] = {}
         self.slots: dict[int, int] = {}
-        self._start, self._pivots = start, 0
+        self._start, self._pivots, self._context = start, 0, context
 
     def admit(self, mask: int) -> int | None:
         """Make sure that this sum is in the span. Returns the new pivot, if it took one."""
         while (top := mask.bit_length() - 1) in self.contents:
+            self._context.spend(1)
             mask ^= self.contents[top]
         if top < self._start:
             return None
@@ -129,6 +130,7 @@ class _Store:
             pivot = leading.bit_length() - 1
             mask ^= self.contents[pivot]
             stored |= 1 << self.slots[pivot]
+        self._context.spend(2 + stored.bit_count())
         given = mask & (1 << self._start) - 1
         return stored | given, mask ^ given
 
@@ -136,7 +138,9 @@ class _Store:
         return tuple(self.split(mask)[0] for mask in masks)
 
 
-def last_ands(ands: dict[int, tuple[int, ...]], output: int, start: int) -> tuple[list[tuple[int, ...]], int, int]:
+def last_ands(
+    ands: dict[int, tuple[int, ...]], output: int, start: int, context: Context
+) -> tuple[list[tuple[int, ...]], int, int]:
     """A phase's last ANDs are CZs, and an AND that only they read can join them as a CCZ.
 
     Returns the factors of those signs, what remains of the output, and the ANDs that are then not stored.
@@ -149,6 +153,7 @@ def last_ands(ands: dict[int, tuple[int, ...]], output: int, start: int) -> tupl
         """Greedily, so that each CZ keeps a factor that is stored."""
         chosen = 0
         for signal in order:
+            context.spend(1 + len(pairs) / 4)
             trial = chosen | 1 << signal
             if all(not a & trial or not b & trial or not (a ^ b) & trial for a, b in pairs):
                 chosen = trial
@@ -173,11 +178,11 @@ def _by_scratch_slot(mask: int, qubits: int) -> list[int]:
     return [data, *(1 << slot for slot in gf2.bits_of(mask ^ data))]
 
 
-def _needed(steps: list[Step], qubits: int) -> list[Step]:
-    """Without the steps that add 0, and the scratch slots that nothing reads."""
+def _needed(products: list[Product], qubits: int) -> list[Product]:
+    """Without the products that add 0, and the scratch slots that nothing reads."""
     needed, kept = (2 << qubits) - 1, []
-    for factors, targets in reversed(steps):
+    for factors, targets in reversed(products):
         if all(factors) and (targets & needed or not targets):
-            kept.append(Step(factors, targets & needed))
+            kept.append(Product(factors, targets & needed))
             needed |= union(factors)
     return kept[::-1]

@@ -1,18 +1,18 @@
-"""Orders for the steps of a plan, in which each is done once and erased once."""
+"""Orders for the products of a plan, in which each is done once and erased once."""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
+from thsynth import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Step
-from thsynth.plugins.strategies.oracle._networks.builder import union
-from thsynth.plugins.strategies.oracle._tables import Poll
+from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product
+from thsynth.plugins.strategies.oracle._tables import union
 
 
 class Batch(NamedTuple):
-    """Steps of which none reads what another writes."""
+    """Products of which none reads what another writes."""
 
-    steps: tuple[Step, ...]
+    products: tuple[Product, ...]
     erases: bool = False
 
 
@@ -24,13 +24,15 @@ class Schedule(NamedTuple):
 
     def toffolis(self, measure: bool) -> int:
         is_free = measure and self.may_measure
-        return sum(step.toffolis for steps, erases in self.batches if not (erases and is_free) for step in steps)
+        return sum(
+            product.toffolis for products, erases in self.batches if not (erases and is_free) for product in products
+        )
 
     def ancillas(self) -> int:
         writers: Counter[int] = Counter()
         most = 0
-        for steps, erases in self.batches:
-            for slot in (slot for step in steps for slot in gf2.bits_of(step.targets & self.plan.scratch)):
+        for products, erases in self.batches:
+            for slot in (slot for product in products for slot in gf2.bits_of(product.targets & self.plan.scratch)):
                 writers[slot] += -1 if erases else 1
                 if not writers[slot]:
                     del writers[slot]
@@ -39,65 +41,74 @@ class Schedule(NamedTuple):
 
     def weight(self) -> int:
         """In rough proportion to the number of CX gates."""
-        return sum(mask.bit_count() for steps, _ in self.batches for step in steps for mask in (*step[0], step[1]))
+        return sum(
+            mask.bit_count()
+            for products, _ in self.batches
+            for product in products
+            for mask in (*product[0], product[1])
+        )
 
 
 def writers_of(plan: Plan) -> dict[int, list[int]]:
-    """For each slot, the positions of the steps that write it."""
+    """For each slot, the positions of the products that write it."""
     writers = defaultdict(list)
-    for position, step in enumerate(plan.steps):
-        for slot in gf2.bits_of(step.targets):
+    for position, product in enumerate(plan.products):
+        for slot in gf2.bits_of(product.targets):
             writers[slot].append(position)
     return writers
 
 
-def by_last_read(step: Step) -> int:
-    return union(step.factors).bit_length()
+def by_last_read(product: Product) -> int:
+    return union(product.factors).bit_length()
 
 
-def eager(plan: Plan, poll: Poll) -> Schedule:
+def eager(plan: Plan, context: Context) -> Schedule:
     """Each slot is written when first needed, and erased when last needed, so that its wire can serve again."""
-    steps, scratch, writers = plan.steps, plan.scratch, writers_of(plan)
-    reads = [union(step.factors) for step in steps]
+    products, scratch, writers = plan.products, plan.scratch, writers_of(plan)
+    reads = [union(product.factors) for product in products]
     readers = Counter(slot for read in reads for slot in gf2.bits_of(read & scratch))
-    in_use = [(step.targets & scratch).bit_count() for step in steps]
-    sinks = sorted((p for p in range(len(steps)) if not in_use[p]), key=lambda p: by_last_read(steps[p]))
+    in_use = [(product.targets & scratch).bit_count() for product in products]
+    sinks = sorted((p for p in range(len(products)) if not in_use[p]), key=lambda p: by_last_read(products[p]))
     batches, done, written = [], set(), 0
     for sink in sinks:
-        poll()
         cone, waiting = set(), [sink]
         while waiting:
+            context.spend(3)
             if (position := waiting.pop()) not in done:
                 done.add(position)
                 cone.add(position)
                 waiting += [writer for slot in gf2.bits_of(reads[position] & ~written) for writer in writers[slot]]
                 written |= reads[position]
-        batches += [Batch((steps[position],)) for position in sorted(cone)]
-        finished = [position for position in cone if not steps[position].targets & scratch]
+        batches += [Batch((products[position],)) for position in sorted(cone)]
+        finished = [position for position in cone if not products[position].targets & scratch]
         while finished:
+            context.spend(5)
             for slot in gf2.bits_of(reads[finished.pop()] & scratch):
                 readers[slot] -= 1
                 for writer in () if readers[slot] else reversed(writers[slot]):
                     in_use[writer] -= 1
                     if not in_use[writer]:
-                        batches.append(Batch((Step(steps[writer].factors, steps[writer].targets & scratch),), True))
+                        batches.append(
+                            Batch((Product(products[writer].factors, products[writer].targets & scratch),), True)
+                        )
                         finished.append(writer)
     return Schedule(plan, batches)
 
 
-def layered(plan: Plan) -> Schedule:
-    """Each step as early as it can be, beside the others of its depth, and then all of it backwards."""
+def layered(plan: Plan, context: Context) -> Schedule:
+    """Each product as early as it can be, beside the others of its depth, and then all of it backwards."""
     ready: dict[int, tuple[int, int]] = {}  # for each slot: after so many Toffolis, and then so many sums
     layers = defaultdict(list)
-    for step in plan.steps:
-        depth, sums = max((ready.get(slot, (0, 0)) for slot in gf2.bits_of(union(step.factors))), default=(0, 0))
-        time = (depth + 1, 0) if step.toffolis else (depth, sums + 1)
-        layers[time].append(step)
-        for slot in gf2.bits_of(step.targets):
+    for product in plan.products:
+        context.spend(5)
+        depth, sums = max((ready.get(slot, (0, 0)) for slot in gf2.bits_of(union(product.factors))), default=(0, 0))
+        time = (depth + 1, 0) if product.toffolis else (depth, sums + 1)
+        layers[time].append(product)
+        for slot in gf2.bits_of(product.targets):
             ready[slot] = max(time, ready.get(slot, time))
     forward = [Batch(tuple(layers[time])) for time in sorted(layers)]
     backward = [
-        tuple(Step(factors, targets & plan.scratch) for factors, targets in steps if targets & plan.scratch)
-        for steps, _ in reversed(forward)
+        tuple(Product(factors, targets & plan.scratch) for factors, targets in products if targets & plan.scratch)
+        for products, _ in reversed(forward)
     ]
-    return Schedule(plan, forward + [Batch(steps, True) for steps in backward if steps])
+    return Schedule(plan, forward + [Batch(products, True) for products in backward if products])

@@ -1,34 +1,33 @@
 """From a schedule to gates.
 
-A factor is summed in place on one of its wires, its pivot, and stays there until a later step is in the way. So
-steps with like factors pay only for the difference.
+A factor is summed in place on one of its wires, its pivot, and stays there until a later product is in the way. So
+products with like factors pay only for the difference.
 """
 
 import heapq
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from thsynth import Circuit, Gate
+from thsynth import Circuit, Context, Gate
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Step
+from thsynth.plugins.strategies.oracle._compilers.plan import Product
 from thsynth.plugins.strategies.oracle._compilers.schedules import Schedule
-from thsynth.plugins.strategies.oracle._networks.builder import union
-from thsynth.plugins.strategies.oracle._tables import Poll
+from thsynth.plugins.strategies.oracle._tables import union
 
-Frame = dict[int, int]
+Offsets = dict[int, int]
 """For some slots, the sum of others that is added to them. A negative slot is a copy on a spare ancilla."""
 
 
-def wired(schedule: Schedule, measure: bool, ancillas: int, poll: Poll) -> Circuit:
-    """The circuit. Ancillas that the schedule leaves, up to `ancillas`, let the steps of a batch act side by side."""
+def wired(schedule: Schedule, measure: bool, ancillas: int, context: Context) -> Circuit:
+    """Ancillas that the schedule leaves, up to `ancillas`, let the products of a batch act side by side."""
     wiring = _Wiring(schedule.plan.qubits, measure and schedule.may_measure, ancillas)
-    for steps, erases in schedule.batches:
-        waiting = [step for step in map(_separated, steps) if all(step.factors)]
+    for products, erases in schedule.batches:
+        waiting = [product for product in map(_separated, products) if all(product.factors)]
         while waiting:
-            poll()
-            waiting = wiring.apply(waiting, erases)
-    for step in schedule.plan.finish:
-        wiring.apply([step], False)
+            before, waiting = len(wiring.gates), wiring.apply(waiting, erases)
+            context.spend(20 + 2 * (len(wiring.gates) - before))
+    for product in schedule.plan.finish:
+        wiring.apply([product], False)
     wiring.move_to({})
     return Circuit.of(schedule.plan.qubits, wiring.gates)
 
@@ -49,15 +48,15 @@ def _correction(wire: int, factors: Sequence[int]) -> list[Gate]:
     return [Gate.of("if_cz" if len(factors) == 2 else "if_z", wire, *factors)] if factors else []
 
 
-def _separated(step: Step) -> Step:
+def _separated(product: Product) -> Product:
     """The same product, with a slot in each factor that the others lack. Each may assume that the others are 1."""
-    factors = list(step.factors)
+    factors = list(product.factors)
     for index, _ in enumerate(factors):
         if (factor := factors[index]) > 1 and not factor & ~1 & ~union(factors[:index] + factors[index + 1 :]):
             top = factor.bit_length() - 1
             factors = [f ^ factor ^ 1 if f >> top & 1 and i != index else f for i, f in enumerate(factors)]
-            return _separated(Step(tuple(factors), step.targets))
-    return Step(tuple(factor for factor in factors if factor != 1), step.targets)
+            return _separated(Product(tuple(factors), product.targets))
+    return Product(tuple(factor for factor in factors if factor != 1), product.targets)
 
 
 class _Wiring:
@@ -66,56 +65,56 @@ class _Wiring:
         self._qubits, self._measure, self._limit = qubits, measure, qubits + ancillas
         self._wires = {1 + wire: wire for wire in range(qubits)}
         self._free: list[int] = []
-        self._frame: Frame = {}
+        self._offsets: Offsets = {}
         self._writers: Counter[int] = Counter()
         self._measured: set[int] = set()
 
-    def apply(self, steps: list[Step], erases: bool) -> list[Step]:
-        """Apply as many of the steps as can act side by side, and return the others."""
+    def apply(self, products: list[Product], erases: bool) -> list[Product]:
+        """Apply as many of the products as can act side by side, and return the others."""
         by_measurement = erases and self._measure
-        if sums := [step for step in steps if len(step.factors) == 1 and step.targets]:
+        if sums := [product for product in products if len(product.factors) == 1 and product.targets]:
             self.move_to({})
             for (factor,), targets in sums:
                 for term in gf2.bits_of(factor):
                     self._act([term] if term else [], targets, by_measurement)
                 self._count(targets, erases)
-            return [step for step in steps if len(step.factors) != 1 or not step.targets]
-        frame, placed, postponed = self._arrange(steps, by_measurement)
-        self.move_to(frame)
+            return [product for product in products if len(product.factors) != 1 or not product.targets]
+        offsets, placed, postponed = self._arrange(products, by_measurement)
+        self.move_to(offsets)
         for pivots, targets in placed:
             self._act(pivots, targets, by_measurement)
             self._count(targets, erases)
         return postponed
 
-    def move_to(self, frame: Frame) -> None:
-        """No sum in a frame holds a slot that the frame changes. This order keeps that true on the way."""
-        frame = {slot: offset for slot, offset in frame.items() if offset}
-        for slot in sorted(self._frame, key=frame.__contains__):
-            self._add(slot, self._frame[slot] ^ frame.get(slot, 0))
-            if slot < 0 and slot not in frame:
+    def move_to(self, offsets: Offsets) -> None:
+        """No sum among the offsets holds a slot that they change. This order keeps that true on the way."""
+        offsets = {slot: offset for slot, offset in offsets.items() if offset}
+        for slot in sorted(self._offsets, key=offsets.__contains__):
+            self._add(slot, self._offsets[slot] ^ offsets.get(slot, 0))
+            if slot < 0 and slot not in offsets:
                 heapq.heappush(self._free, self._wires.pop(slot))
-        for slot, offset in frame.items():
-            if slot not in self._frame:
+        for slot, offset in offsets.items():
+            if slot not in self._offsets:
                 self._add(slot, offset)
-        self._frame = frame
+        self._offsets = offsets
 
     def _arrange(
-        self, steps: list[Step], by_measurement: bool
-    ) -> tuple[Frame, list[tuple[list[int], int]], list[Step]]:
-        """A frame with a wire for each factor of the steps that fit, their pivots and targets, and the other steps."""
+        self, products: list[Product], by_measurement: bool
+    ) -> tuple[Offsets, list[tuple[list[int], int]], list[Product]]:
+        """Offsets with a wire for each factor of the products that fit, their pivots and targets, and the others."""
         seen = shared = busy = 0
-        for factor in (factor for step in steps for factor in step.factors):
+        for factor in (factor for product in products for factor in product.factors):
             shared |= seen & factor
             seen |= factor
-        taken = {slot for slot in self._wires if slot > 0} if len(steps) > 1 else set()
-        spare = self._limit - len(taken.union(gf2.bits_of(union(step.targets for step in steps))))
-        moved = union(1 << slot for slot in self._frame if slot > 0)
-        frame: Frame = {}
+        taken = {slot for slot in self._wires if slot > 0} if len(products) > 1 else set()
+        spare = self._limit - len(taken.union(gf2.bits_of(union(product.targets for product in products))))
+        moved = union(1 << slot for slot in self._offsets if slot > 0)
+        offsets: Offsets = {}
         placed, postponed, copies = [], [], 0
-        for step in steps:
+        for product in products:
             pivots, own = [], {}
-            for factor in step.factors:
-                is_bare = factor.bit_count() == 1 and factor.bit_length() - 1 not in frame
+            for factor in product.factors:
+                is_bare = factor.bit_count() == 1 and factor.bit_length() - 1 not in offsets
                 if private := factor & ~1 & (-1 if is_bare else ~shared):
                     pivots.append((private & moved or private).bit_length() - 1)
                     own[pivots[-1]] = factor ^ 1 << pivots[-1]
@@ -123,16 +122,16 @@ class _Wiring:
                     pivots.append(-1 - copies - sum(pivot < 0 for pivot in pivots))
                     own[pivots[-1]] = factor
             more = sum(pivot < 0 for pivot in pivots)
-            if (step.targets & busy and not by_measurement) or (more and copies + more > spare):
-                postponed.append(step)
+            if (product.targets & busy and not by_measurement) or (more and copies + more > spare):
+                postponed.append(product)
             else:
-                frame |= own
-                placed.append((pivots, step.targets))
-                busy, copies = busy | step.targets, copies + more
+                offsets |= own
+                placed.append((pivots, product.targets))
+                busy, copies = busy | product.targets, copies + more
         if not placed:  # With half of them out of the way, fewer slots are shared.
-            frame, placed, postponed = self._arrange(steps[: len(steps) // 2], by_measurement)
-            postponed += steps[len(steps) // 2 :]
-        return frame, placed, postponed
+            offsets, placed, postponed = self._arrange(products[: len(products) // 2], by_measurement)
+            postponed += products[len(products) // 2 :]
+        return offsets, placed, postponed
 
     def _act(self, pivots: list[int], targets: int, by_measurement: bool) -> None:
         controls = [self._wire(pivot) for pivot in pivots]

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from thsynth import Network
-from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._networks.building import product_of
 from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.graph import NetworkBuilder
 
 _MOST_OUTPUTS = 62
 _MOST_MONOMIALS = 300
@@ -24,7 +25,7 @@ def arithmetic(tables: Tables) -> Iterator[Network]:
     for step in (1, -1):
         ordered = Tables(tables.inputs, tables.outputs[::step], tables.care)
         if len(terms := _integer_polynomial(ordered)) <= _MOST_MONOMIALS:
-            builder = Builder(tables.inputs)
+            builder = NetworkBuilder(tables.inputs)
             yield builder.network(_summed(builder, terms, width)[::-step])
 
 
@@ -45,21 +46,21 @@ def _integer_polynomial(tables: Tables) -> dict[int, int]:
     return {int(monomial): int(coefficients[monomial]) for monomial in np.flatnonzero(coefficients * care)}
 
 
-def _summed(builder: Builder, terms: dict[int, int], width: int) -> list[int]:
+def _summed(builder: NetworkBuilder, terms: dict[int, int], width: int) -> list[int]:
     """The bits of the sum, lowest first."""
     columns: list[deque[int]] = [deque() for _ in range(width + 1)]
     constant = terms.get(0, 0)
     for monomial, coefficient in terms.items():
         for place, negative in _signed_digits(coefficient, width) if monomial else ():
-            columns[place].append(builder.monomial(builder.inputs[::-1], monomial) ^ negative)
+            columns[place].append(product_of(builder, builder.inputs[::-1], monomial) ^ negative)
             constant -= negative << place  # -x is (not x) - 1
     for place, column in enumerate(columns[:width]):
         last = constant >> place & 1
         while len(column) > 1:
             a, b = column.popleft(), column.popleft()
             c, last = (column.popleft(), last) if column else (last, 0)
-            column.append(a ^ b ^ c)
-            columns[place + 1].append(builder.times(a ^ c, b ^ c) ^ c)
+            column.append(builder.parity([a, b, c]))
+            columns[place + 1].append(builder.xor(builder.and_(builder.xor(a, c), builder.xor(b, c)), c))
         if last and column:
             columns[place + 1].append(column[0])
         column.append((column.pop() if column else 0) ^ last)

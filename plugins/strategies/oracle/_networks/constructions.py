@@ -3,41 +3,42 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks.arithmetic import arithmetic
-from thsynth.plugins.strategies.oracle._networks.builder import Builder, and_count
+from thsynth.plugins.strategies.oracle._networks.building import and_count
 from thsynth.plugins.strategies.oracle._networks.closure import closure
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
-from thsynth.plugins.strategies.oracle._networks.frames import sparse_frame
 from thsynth.plugins.strategies.oracle._networks.inversion import inversion
 from thsynth.plugins.strategies.oracle._networks.orders import Order, diagram_order
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._sparsity import sparsified
+from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.graph import NetworkBuilder
 
 _SMALL = 200  # ANDs in the diagram, up to which many variants of it are cheap to build
 _MOST_ANDS = 30_000
 
 
-def constructions(tables: Tables, solve: Callable[[Tables], Network], effort: float, poll: Poll) -> list[Network]:
+def constructions(tables: Tables, solve: Callable[[Tables], Network], effort: float, context: Context) -> list[Network]:
     """`solve` finds a network for a smaller function."""
-    networks = [*inversion(tables, solve, poll), *arithmetic(tables)]
-    known = closure(tables, poll)
+    networks = [*inversion(tables, solve, context), *arithmetic(tables)]
+    known = closure(tables, context)
     missing = [table for table in tables.outputs if table not in known.basis]
-    if known.builder.ands or not missing:
+    if len(known.basis) > len(gf2.Basis(tables.signals())) or not missing:
         if missing:
-            rest = min(_diagrams(Tables(tables.inputs, tuple(missing), tables.care), effort, poll), key=and_count)
-            for table, mask in zip(missing, known.builder.embed(rest), strict=True):
-                known.learn(table, mask)
+            rest = min(_diagrams(Tables(tables.inputs, tuple(missing), tables.care), effort, context), key=and_count)
+            for table, literal in zip(missing, known.builder.add(rest), strict=True):
+                known.learn(table, literal)
         networks.append(known.builder.network(map(known.sum_for, tables.outputs)))
     if missing:
-        networks += _diagrams(tables, effort, poll, min(map(and_count, networks), default=_MOST_ANDS))
-        networks += _in_sparse_frame(tables, effort, poll)
+        networks += _diagrams(tables, effort, context, min(map(and_count, networks), default=_MOST_ANDS))
+        networks += _after_affine_change(tables, effort, context)
     return networks
 
 
-def narrow_networks(tables: Tables, ancillas: int, effort: float, poll: Poll) -> Iterator[Network]:
+def narrow_networks(tables: Tables, ancillas: int, effort: float, context: Context) -> Iterator[Network]:
     """Table look-ups: the monomials of the first inputs come one at a time, and those of the rest are all stored."""
-    wires = diagram_order(tables, effort, poll).wires
+    wires = diagram_order(tables, effort, context).wires
     stems = 3 if tables.size <= 16 * _SMALL else tables.inputs  # On a small table, pebbling may make up the rest.
     fitting = [
         low for low in range(1, tables.inputs) if 2**low - low - 1 + min(tables.inputs - low - 1, stems) <= ancillas
@@ -45,19 +46,19 @@ def narrow_networks(tables: Tables, ancillas: int, effort: float, poll: Poll) ->
     for low in fitting[-3 if tables.size <= 16 * _SMALL else -1 :]:
         block = tables.inputs - low
         if len(tables.outputs) << block <= 2 * _MOST_ANDS:
-            yield diagram(tables, wires, Shape(0, block, "paired"), poll)
+            yield diagram(tables, wires, Shape(0, block, "paired"), context)
         if min(len(tables.outputs), 2**low) << block <= _MOST_ANDS:
-            yield diagram(tables, wires, Shape(0, block, "plain"), poll)
+            yield diagram(tables, wires, Shape(0, block, "plain"), context)
 
 
-def shallow_networks(tables: Tables, effort: float, poll: Poll) -> Iterator[Network]:
+def shallow_networks(tables: Tables, effort: float, context: Context) -> Iterator[Network]:
     """Networks whose depth is the logarithm of the number of inputs."""
-    for wires in dict.fromkeys([diagram_order(tables, effort, poll).wires, tuple(range(tables.inputs))]):
-        yield diagram(tables, wires, Shape(kind="halves"), poll)
+    for wires in dict.fromkeys([diagram_order(tables, effort, context).wires, tuple(range(tables.inputs))]):
+        yield diagram(tables, wires, Shape(kind="halves"), context)
 
 
-def _diagrams(tables: Tables, effort: float, poll: Poll, rival: int = _MOST_ANDS) -> list[Network]:
-    order = diagram_order(tables, effort, poll)
+def _diagrams(tables: Tables, effort: float, context: Context, rival: int = _MOST_ANDS) -> list[Network]:
+    order = diagram_order(tables, effort, context)
     size = sum(order.ands)
     if size > max(_SMALL, 4 * rival):
         return []
@@ -66,7 +67,7 @@ def _diagrams(tables: Tables, effort: float, poll: Poll, rival: int = _MOST_ANDS
     for price in (1, 2):
         likeliest = sorted([Shape(), *blocks], key=partial(_estimate, order, price))
         shapes += likeliest[: 6 if size <= _SMALL else 1]
-    return [diagram(tables, order.wires, shape, poll) for shape in dict.fromkeys(shapes)]
+    return [diagram(tables, order.wires, shape, context) for shape in dict.fromkeys(shapes)]
 
 
 def _estimate(order: Order, price: int, shape: Shape) -> float:
@@ -78,18 +79,18 @@ def _estimate(order: Order, price: int, shape: Shape) -> float:
     return float(price * inner + (price if levels else 1) * order.pending[levels] * (2**block - 1) / 2)
 
 
-def _in_sparse_frame(tables: Tables, effort: float, poll: Poll) -> Iterator[Network]:
+def _after_affine_change(tables: Tables, effort: float, context: Context) -> Iterator[Network]:
     """Diagrams after an affine change of the inputs, if that removes a good part of the monomials."""
     before = sum(polynomial.bit_count() for polynomial in tables.polynomials)
     if before > 20 * _SMALL and 3 * before > tables.size * len(tables.outputs):
         return
-    changes, polynomials = sparse_frame(tables.polynomials, tables.inputs, poll)
+    changes, polynomials = sparsified(tables.polynomials, tables.inputs, [0, 0] + [1] * (tables.inputs - 1), context)
     if 4 * sum(polynomial.bit_count() for polynomial in polynomials) > 3 * before:
         return
     outputs = tuple(gf2.moebius(polynomial, tables.size) for polynomial in polynomials)
-    for network in _diagrams(Tables(tables.inputs, outputs, (1 << tables.size) - 1), effort, poll):
-        builder = Builder(tables.inputs)
-        bits = builder.inputs[::-1]
+    for network in _diagrams(Tables(tables.inputs, outputs, (1 << tables.size) - 1), effort, context):
+        builder = NetworkBuilder(tables.inputs)
+        bits = list(builder.inputs[::-1])
         for source, bit in changes:
-            bits[bit] ^= 1 if source is None else bits[source]
-        yield builder.network(builder.embed(network, bits[::-1]))
+            bits[bit] = builder.xor(bits[bit], 1 if source is None else bits[source])
+        yield builder.network(builder.add(network, bits[::-1]))

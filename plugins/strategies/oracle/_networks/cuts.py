@@ -1,86 +1,95 @@
-"""Rewriting a network of any size through small windows.
+"""Rewriting a network through small windows, on its masks.
 
 A window has a root, which is an AND or several that are read only as one sum, and some of the ANDs before it. If
 what it reads spans few dimensions, the root is a small table, and a better network for that may take its place.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import chain
 
-from thsynth import Network
+import numpy as np
+
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.builder import Builder, Images, union
-from thsynth.plugins.strategies.oracle._networks.readers import Readers
-from thsynth.plugins.strategies.oracle._networks.trees import and_trees
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.building import (
+    Replacement,
+    substituted,
+)
+from thsynth.plugins.strategies.oracle._tables import Tables, union
 
 _MOST_LEAVES = 6
 _MOST_ANDS = 12
 _MOST_TRIED = 3  # ways to grow a window, at each size
 _MOST_TABLES = 600  # distinct ones to solve
 _MOST_PASSES = 5
+_PATIENCE = 3_000_000  # ticks without a saving, after which a pass ends
 
 
-def rewritten(network: Network, solve: Callable[[Tables], Network], poll: Poll) -> Network:
+def rewritten(network: Network, solve: Callable[[Tables], Network], context: Context) -> Network:
     """An equal network with no more ANDs. `solve` finds networks for small tables."""
     solved: dict[Tables, Network] = {}
     for _ in range(_MOST_PASSES):
-        smaller = _Pass(network, solve, solved).run(poll)
-        if len(smaller.ands) >= len(network.ands):
+        smaller = _Pass(network, solve, solved, context).run()
+        if smaller.and_count >= network.and_count:
             break
         network = smaller
     return network
 
 
 class _Pass:
-    def __init__(self, network: Network, solve: Callable[[Tables], Network], solved: dict[Tables, Network]) -> None:
-        self._network, self._solve, self._solved = network, solve, solved
+    def __init__(
+        self, network: Network, solve: Callable[[Tables], Network], solved: dict[Tables, Network], context: Context
+    ) -> None:
+        self._network, self._solve, self._solved, self._context = network, solve, solved, context
         self._start = 1 + network.inputs
         self._ands = dict(enumerate(network.ands, self._start))
-        self._readers = Readers(network)
+        self._fan_outs, self._twins = self._readers([*chain(*network.ands), *network.outputs])
 
-    def run(self, poll: Poll) -> Network:
-        replacements, gone = {}, self._in_wide_trees()
+    def _readers(self, sums: list[int]) -> tuple[list[int], list[int]]:
+        """For each signal, how many of the sums hold it, and the mask of the signals that just the same sums hold."""
+        size = self._start + len(self._ands)
+        columns = np.zeros((len(sums) // 8 + 1, size), dtype=np.uint8)
+        for place, mask in enumerate(sums):
+            self._context.spend(5 + size / 1000)
+            columns[place // 8] |= gf2.unpack(mask, size).view(np.uint8) << place % 8
+        readers, classes = [column.tobytes() for column in columns.T], defaultdict[bytes, int](int)
+        for signal in self._ands:
+            classes[readers[signal]] |= 1 << signal
+        return np.bitwise_count(columns).sum(axis=0).tolist(), [classes[column] for column in readers]
+
+    def run(self) -> Network:
+        replacements, zeros, gone = dict[int, Replacement](), 0, self._in_wide_trees()
+        deadline = self._context.spent + _PATIENCE
         for signal in reversed(self._ands):
-            poll()
-            root = self._readers.twins[signal]
+            if self._context.spent > deadline or self._context.running_late():
+                break
+            root = self._twins[signal]
             if not gone & root and root.bit_length() - 1 == signal and (found := self._best(root)):
-                replacements[signal] = found[1:]
-                gone |= found[0]
-        if not replacements:
-            return self._network
-        builder = Builder(self._network.inputs)
-        image = Images([1, *builder.inputs])
-        for signal, (first, second) in self._ands.items():
-            poll()
-            if signal in replacements:
-                leaves, replacement = replacements[signal]
-                (total,) = builder.embed(replacement, [image(leaf) for leaf in leaves])
-                image.signals.append(total ^ image(self._readers.twins[signal] ^ 1 << signal))
-            else:
-                image.signals.append(builder.times(image(first), image(second)))
-        return builder.network(map(image, self._network.outputs))
+                freed, replacements[signal] = found
+                gone, zeros, deadline = gone | freed, zeros | root, self._context.spent + _PATIENCE
+        return substituted(self._network, replacements, zeros, self._context) if replacements else self._network
 
     def _in_wide_trees(self) -> int:
         """These are left alone. They are 0 on nearly all inputs, so only their factors can show what they equal."""
-        members = 0
-        waiting = [root for root, factors in and_trees(self._network).items() if len(factors) > _MOST_LEAVES]
-        while waiting:
-            members |= 1 << (signal := waiting.pop())
-            bare = (operand.bit_length() - 1 for operand in self._ands[signal] if operand.bit_count() == 1)
-            waiting += [inner for inner in bare if inner >= self._start and self._readers.counts[inner] == 1]
-        return members
+        trees: dict[int, int] = {}  # by the mask of the root
+        for signal, pair in self._ands.items():
+            inner = (trees.pop(mask) for mask in pair if mask in trees and self._fan_outs[mask.bit_length() - 1] == 1)
+            trees[1 << signal] = union(inner) | 1 << signal
+        return union(tree for tree in trees.values() if tree.bit_count() >= _MOST_LEAVES)
 
-    def _best(self, root: int) -> tuple[int, list[int], Network] | None:
-        """The ANDs that a replacement frees, its inputs, and its network, for the window that saves the most."""
+    def _best(self, root: int) -> tuple[int, Replacement] | None:
+        """The ANDs that a replacement frees, and the replacement, for the window that saves the most."""
         best, most = None, 0
         for window, freed, leaves in self._windows(root):
+            self._context.spend(150)
             tables = self._table(window, root, leaves)
             if tables.degree() - 1 >= freed.bit_count() - most:
                 continue
             if tables not in self._solved and len(self._solved) < _MOST_TABLES:
                 self._solved[tables] = self._solve(tables)
-            if tables in self._solved and (saved := freed.bit_count() - len(self._solved[tables].ands)) > most:
-                best, most = (freed, leaves.vectors, self._solved[tables]), saved
+            if tables in self._solved and (saved := freed.bit_count() - self._solved[tables].and_count) > most:
+                best, most = (freed, (leaves.vectors, self._solved[tables], 0)), saved
         return best
 
     def _windows(self, root: int) -> Iterator[tuple[int, int, gf2.Basis]]:
@@ -94,9 +103,9 @@ class _Pass:
             options: list[tuple[bool, int, int, int, gf2.Basis | None]] = []
             while frontier and len(options) < _MOST_TRIED:
                 signal = frontier.bit_length() - 1
-                more = self._readers.twins[signal]
+                more = self._twins[signal]
                 frontier &= ~more
-                is_shared = sum(read >> signal & 1 for read in reads) < self._readers.counts[signal]
+                is_shared = sum(read >> signal & 1 for read in reads) < self._fan_outs[signal]
                 wider = self._leaves(window | more)
                 options.append((wider is None, len(wider or ()) + is_shared, len(options), more, wider))
             if not options:
@@ -108,7 +117,7 @@ class _Pass:
     def _freed(self, window: int, root: int) -> int:
         freed, reads = 0, list[int]()
         for signal in reversed(list(gf2.bits_of(window))):
-            if root >> signal & 1 or sum(read >> signal & 1 for read in reads) == self._readers.counts[signal]:
+            if root >> signal & 1 or sum(read >> signal & 1 for read in reads) == self._fan_outs[signal]:
                 freed |= 1 << signal
                 reads += self._ands[signal]
         return freed

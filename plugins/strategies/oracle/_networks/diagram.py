@@ -5,16 +5,18 @@ several: f = Σ mᵤ·gᵤ over their monomials mᵤ. One AND then yields two te
 mᵤgᵤ + mᵥgᵥ plus a monomial and a function of the other variables, which are pending anyway.
 """
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.builder import Builder
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.building import product_of, sum_of
+from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.graph import NetworkBuilder
 
 Sums = Callable[[int], int]
-"""From a polynomial to the sum of signals that computes it."""
+"""From a polynomial to the literal that computes it."""
 
 
 class Shape(NamedTuple):
@@ -26,21 +28,21 @@ class Shape(NamedTuple):
     """A "plain" block does not pair its terms. "halves" is blocks all the way, for logarithmic depth."""
 
 
-def diagram(tables: Tables, wires: Sequence[int], shape: Shape, poll: Poll) -> Network:
+def diagram(tables: Tables, wires: Sequence[int], shape: Shape, context: Context) -> Network:
     """The network that takes the inputs in the order of `wires`."""
-    builder = Builder(tables.inputs)
+    builder = NetworkBuilder(tables.inputs)
     polynomials = tables.reordered(wires).polynomials
     bits = [builder.inputs[wire] for wire in reversed(wires)]
-    return builder.network(map(_Expansion(builder, shape, poll).solve(polynomials, bits), polynomials))
+    return builder.network(map(_Expansion(builder, shape, context).solve(polynomials, bits), polynomials))
 
 
 class _Expansion:
-    def __init__(self, builder: Builder, shape: Shape, poll: Poll) -> None:
-        self._builder, self._shape, self._poll = builder, shape, poll
+    def __init__(self, builder: NetworkBuilder, shape: Shape, context: Context) -> None:
+        self._builder, self._shape, self._context = builder, shape, context
 
     def solve(self, polynomials: list[int], bits: list[int]) -> Sums:
-        """Compute all that these polynomials span. Their variable i is the sum `bits[i]`."""
-        self._poll()
+        """Compute all that these polynomials span. Their variable i is the literal `bits[i]`."""
+        self._context.poll()
         functions = _sparse_basis(polynomials)
         if not functions or len(bits) == 1:
             sums = bits[: len(functions)]
@@ -52,7 +54,14 @@ class _Expansion:
             step = self._paired if self._shape.kind == "paired" else self._plain
             sums = step(functions, bits[: -self._shape.block], bits[-self._shape.block :])
         basis, sums = gf2.Basis([1, *functions]), [1, *sums]
-        return lambda polynomial: gf2.combine(sums, basis.split(polynomial)[1])
+
+        @functools.cache
+        def literal(polynomial: int) -> int:
+            subset = basis.split(polynomial)[1]
+            self._context.spend(5 + 4 * subset.bit_count())
+            return sum_of(self._builder, sums, subset)
+
+        return literal
 
     def _plain(self, functions: list[int], low: list[int], high: list[int]) -> list[int]:
         rows = [_coefficients(function, len(low), len(high)) for function in functions]
@@ -60,12 +69,12 @@ class _Expansion:
         monomials = self._monomials(high, rows)
         sums = [lower(row[0]) for row in rows]
         for u, monomial in monomials.items():
-            self._poll()
+            self._context.poll()
             factors = _sparse_basis([row[u] for row in rows])
             basis = gf2.Basis([1, *factors])
-            products = [monomial, *(self._builder.times(monomial, lower(factor)) for factor in factors)]
+            products = [monomial, *(self._builder.and_(monomial, lower(factor)) for factor in factors)]
             for index, row in enumerate(rows):
-                sums[index] ^= gf2.combine(products, basis.split(row[u])[1])
+                sums[index] = self._builder.xor(sums[index], sum_of(self._builder, products, basis.split(row[u])[1]))
         return sums
 
     def _paired(self, functions: list[int], low: list[int], high: list[int]) -> list[int]:
@@ -88,22 +97,21 @@ class _Expansion:
                 u, v = common[:2]
                 pair(u, v, rows[one][u] & ~1, rows[other][v] & ~1, [one, other])
         for index, row in enumerate(rows):
-            self._poll()
+            self._context.poll()
             terms = _terms(row)
             while len(terms) > 1:
                 u, v = terms.pop(), terms.pop()
                 pair(u, v, row[u] & ~1, row[v] & ~1, [index])
         lower = self.solve([g for row in rows for g in row] + [g for p in products for g in p[2:4]], low)
         monomials = self._monomials(high, rows, {u for product in products for u in product[:2]})
-        sums = [lower(row[0]) for row in rows]
+        sums, xor = [lower(row[0]) for row in rows], self._builder.xor
         for u, v, g, h, takers in sorted(products):
-            self._poll()
-            product = self._builder.times(monomials[u] ^ lower(h), monomials[v] ^ lower(g))
+            product = self._builder.and_(xor(monomials[u], lower(h)), xor(monomials[v], lower(g)))
             for index in takers:
-                sums[index] ^= product
+                sums[index] = xor(sums[index], product)
         for index, row in enumerate(rows):
             for u, monomial in monomials.items():
-                sums[index] ^= self._builder.times(monomial, lower(row[u]))
+                sums[index] = xor(sums[index], self._builder.and_(monomial, lower(row[u])))
         return sums
 
     def _halves(self, functions: list[int], bits: list[int]) -> list[int]:
@@ -117,16 +125,11 @@ class _Expansion:
             terms.append([(1, row[0]), *zip(columns, basis.vectors, strict=True)])
         upper = self.solve([high for pairs in terms for high, _ in pairs], bits[middle:])
         lower = self.solve([low for pairs in terms for _, low in pairs], bits[:middle])
-        sums = [0] * len(functions)
-        for index, pairs in enumerate(terms):
-            self._poll()
-            for high, low in pairs:
-                sums[index] ^= self._builder.times(upper(high), lower(low))
-        return sums
+        return [self._builder.parity(self._builder.and_(upper(g), lower(h)) for g, h in pairs) for pairs in terms]
 
     def _monomials(self, bits: list[int], rows: list[list[int]], more: set[int] | None = None) -> dict[int, int]:
         wanted = {u for row in rows for u in range(1, len(row)) if row[u]} | (more or set())
-        return {u: self._builder.monomial(bits, u) for u in sorted(wanted)}
+        return {u: product_of(self._builder, bits, u) for u in sorted(wanted)}
 
 
 def _coefficients(polynomial: int, low: int, high: int) -> list[int]:

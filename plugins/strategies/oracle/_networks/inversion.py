@@ -8,23 +8,24 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._trilinear.fields import Ring
-from thsynth.plugins.strategies._trilinear.products import field_forms
 from thsynth.plugins.strategies.oracle._networks.closure import Known
-from thsynth.plugins.strategies.oracle._networks.fields import Elements, Field, find_inversion
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.fields import Field, Ring, field_forms
+
+Elements = NDArray[np.int64]
 
 
-def inversion(tables: Tables, solve: Callable[[Tables], Network], poll: Poll) -> Iterator[Network]:
+def inversion(tables: Tables, solve: Callable[[Tables], Network], context: Context) -> Iterator[Network]:
     """A network, if the table is an inversion between affine maps. `solve` gives one for the subfield."""
     if not (found := find_inversion(tables)):
         return
     field, pole = found
     known = Known(tables)
-    tower = _Tower(field, known, poll)
+    tower = _Tower(field, known, context)
     x, degree = field.elements ^ pole, field.degree
     small = max(part for part in range(1, degree) if degree % part == 0)
     others = field.power(tower.conjugates(x, small, degree // small - 1), 2**small)
@@ -41,12 +42,12 @@ def inversion(tables: Tables, solve: Callable[[Tables], Network], poll: Poll) ->
 class _Tower:
     """Arithmetic on signals. An element is given by its value on every input."""
 
-    def __init__(self, field: Field, known: Known, poll: Poll) -> None:
-        self._field, self._known, self._poll = field, known, poll
+    def __init__(self, field: Field, known: Known, context: Context) -> None:
+        self._field, self._known, self._context = field, known, context
 
     def multiply(self, a: Elements, b: Elements, degree: int) -> Elements:
         for first, second in zip(self._forms(a, degree), self._forms(b, degree), strict=True):
-            self._poll()
+            self._context.poll()
             self._known.multiply(first, second)
         return self._field.times(a, b)
 
@@ -81,7 +82,7 @@ class _Tower:
         traces = trace[field.times(field.elements[:, None], x)]
         bits = np.array(self.coordinates(field.elements, small, 1)) != 0
         for e in range(2**degree):
-            self._poll()
+            self._context.spend(4000)
             alike = defaultdict(list)
             for c, rest in enumerate(field.times(traces[turned ^ e], traces)):
                 alike[tuple(self._known.basis.reduce(gf2.pack(bit[rest])) for bit in bits)].append(c)
@@ -124,3 +125,51 @@ class _Tower:
         modulus = 1 << degree | gf2.Basis(powers).split(top)[1]
         bits = [gf2.pack(bit != 0) for bit in self.coordinates(x, degree, 1)]
         return [gf2.combine(bits, form) for form in field_forms(Ring(modulus))]
+
+
+def find_inversion(tables: Tables) -> tuple[Field, int] | None:
+    """A field and a pole such that the outputs are affine in 1/(x + pole), if there are any.
+
+    Move the pole to 0, and the table is T = B∘inverse∘A with A and B linear. Hua's identity says that
+    T⁻¹(T(a) + T(a + c)) + a is a²/c, and B cancels in it. With any input taken as the unit, that makes the inputs
+    themselves a field, so A is never needed.
+    """
+    if tables.inputs < 4 or len(tables.outputs) != tables.inputs or not tables.is_total:
+        return None
+    table, points = tables.integers(), np.arange(tables.size)
+    back = np.argsort(table)
+    if (table[back] != points).any():
+        return None
+
+    def quotient(a: Elements | int, c: Elements | int, pole: Elements | int) -> Elements:
+        """a²/c, for c other than 0."""
+        hua = back[table[a ^ pole] ^ table[a ^ c ^ pole] ^ table[pole]] ^ pole ^ a
+        return np.where((a == c) | (a == 0), a, hua)
+
+    poles = points
+    for a in range(3, min(tables.size, 64)):  # Squaring is linear, which soon rules out the other points.
+        low = a & -a
+        poles = poles[quotient(a, 1, poles) == quotient(a ^ low, 1, poles) ^ quotient(low, 1, poles)]
+    for pole in poles[:16].tolist():
+        inverses = np.where(points != 0, quotient(1, points, pole), 0)
+        squares = quotient(points, 1, pole)
+        for generator in range(2, min(tables.size, 64)):
+            step = quotient(np.argsort(squares), int(inverses[generator]), pole)
+            if (powers := _orbit(step)) is not None and _is_linear(step):
+                field = Field(powers)
+                if _is_linear(table[field.power(points, -1) ^ pole] ^ table[pole]):
+                    return field, pole
+                break
+    return None
+
+
+def _orbit(step: Elements) -> Elements | None:
+    """The images of 1 under the powers of a map, if it cycles through all but 0."""
+    orbit, leap = np.array([1]), step
+    while len(orbit) < len(step):
+        orbit, leap = np.concatenate([orbit, leap[orbit]]), leap[leap]
+    return orbit[:-1] if orbit[-1] == 1 and len(np.unique(orbit)) == len(step) - 1 else None
+
+
+def _is_linear(images: Elements) -> bool:
+    return bool(gf2.span(int(images[1 << bit]) for bit in range(len(images).bit_length() - 1)) == images.tolist())

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from thsynth import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._tables import Tables
 
-_WORK = 400_000  # row operations on short polynomials
+_TICKS = 400_000
 _WIDEST_BEAM = 32
 
 
@@ -17,20 +18,19 @@ class Order(NamedTuple):
     """How many functions are left to compute before each wire, and after the last."""
 
 
-def diagram_order(tables: Tables, effort: float, poll: Poll) -> Order:
+def diagram_order(tables: Tables, effort: float, context: Context) -> Order:
     """A beam search. What is pending depends on which wires are gone and not on their order, so few states differ."""
-    size, allowance = tables.size, effort * _WORK / tables.inputs
+    size, allowance = tables.size, effort * _TICKS / tables.inputs
     start = gf2.Basis(polynomial & ~1 for polynomial in tables.polynomials).vectors
     beam = [(Order((), (), (len(start),)), start)]
     for _ in range(tables.inputs):
         reached: dict[frozenset[int], tuple[Order, list[int]]] = {}
-        work = 0.0
+        deadline = context.spent + allowance
         for order, functions in beam:
             for wire in range(tables.inputs):
-                if wire in order.wires or (reached and work > allowance):
+                if wire in order.wires or (reached and context.spent > deadline):
                     continue
-                poll()
-                work += (8 + len(functions)) ** 2 * (1 + size / 8192) / 8
+                context.spend((8 + len(functions)) ** 2 * (1 + size / 8192) / 8)
                 bit = tables.inputs - 1 - wire
                 rest = gf2.clear_at(bit, size) & ~1
                 pending = gf2.Basis(function >> (1 << bit) & rest for function in functions)

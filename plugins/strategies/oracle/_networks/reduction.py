@@ -12,31 +12,30 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth import Network
+from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.builder import Builder
-from thsynth.plugins.strategies.oracle._tables import Flags, Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.building import sum_of
+from thsynth.plugins.strategies.oracle._tables import Flags, Tables
+from thsynth.toolkit.graph import NetworkBuilder
 
 
 class Reduction:
     """A function as `core` with a network around it."""
 
-    def __init__(self, tables: Tables, poll: Poll) -> None:
+    def __init__(self, tables: Tables, context: Context) -> None:
         self.core = tables
-        self._builder = Builder(tables.inputs)
-        self._bits = self._builder.inputs[::-1]  # the sum that each bit of the core's input stands for
+        self._builder = NetworkBuilder(tables.inputs)
+        self._bits = list(self._builder.inputs[::-1])  # the literal that each bit of the core's input stands for
         self._layers: list[tuple[int, list[int]]] = []  # outermost first: each output is guard·inner + offset
         while self.core.inputs > 1 and (self._fold() or self._guard() or self._merge()):
-            poll()
+            context.spend(300 + self.core.size * len(tables.outputs))
 
     def around(self, core: Network) -> Network:
         """A network for the whole function, from one for the core."""
-        builder = Builder(len(self._builder.inputs))
-        for pair in self._builder.ands:
-            builder.times(*pair)
-        outputs = builder.embed(core, self._bits[::-1])
+        builder = self._builder
+        outputs = builder.add(core, self._bits[::-1])
         for guard, offsets in reversed(self._layers):
-            outputs = [builder.times(guard, inner) ^ offset for inner, offset in zip(outputs, offsets, strict=True)]
+            outputs = [builder.xor(builder.and_(guard, f), offset) for f, offset in zip(outputs, offsets, strict=True)]
         return builder.network(outputs)
 
     def _fold(self) -> bool:
@@ -56,7 +55,7 @@ class Reduction:
         self._gather(outputs ^ np.outer(flips, side == 1), care, _without(points ^ side * direction, bit))
         pivot = self._bits.pop(bit)
         for other in gf2.bits_of(direction ^ 1 << bit):
-            self._bits[other] ^= pivot
+            self._bits[other] = self._builder.xor(self._bits[other], pivot)
         return True
 
     def _guard(self) -> bool:
@@ -69,7 +68,7 @@ class Reduction:
             if len(normals := np.flatnonzero(abs(spectrum) == spectrum[0])[1:]):
                 normal = int(normals[np.bitwise_count(normals).argmin()])
                 side, bit, points = int(spectrum[normal] < 0), normal.bit_length() - 1, np.arange(self.core.size)
-                self._layers.append((gf2.combine(self._bits, normal) ^ side ^ 1, [int(constant)]))
+                self._layers.append((sum_of(self._builder, self._bits, normal) ^ side ^ 1, [int(constant)]))
                 inside = np.bitwise_count(points & normal) & 1 == side
                 self._gather(support[None], care & inside, _without(points, bit))
                 del self._bits[bit]
@@ -106,7 +105,9 @@ class Reduction:
         """Put the sum `form` of three bits, and whether they lie on `line`, in their place."""
         sums = [self._bits[bit] for bit in triple]
         normals = sorted((n for n in range(1, 8) if not gf2.parity(n & (line[0] ^ line[1]))), key=int.bit_count)
-        on_line = self._builder.times(*(gf2.combine(sums, n) ^ gf2.parity(n & line[0]) ^ 1 for n in normals[:2]))
+        on_line = self._builder.all_of(
+            sum_of(self._builder, sums, n) ^ gf2.parity(n & line[0]) ^ 1 for n in normals[:2]
+        )
         is_adder = form == 7  # Its carry, which later merges need by itself, is the sum of the two.
         points = np.arange(self.core.size)
         values = sum((points >> bit & 1) << place for place, bit in enumerate(triple))
@@ -116,7 +117,7 @@ class Reduction:
             del self._bits[bit]
         top = parity | (np.isin(values, line) ^ parity * is_adder) << 1
         self._gather(*self.core.flags(), points | top << self.core.inputs - 3)
-        self._bits += [total := gf2.combine(sums, form), on_line ^ total * is_adder]
+        self._bits += [total := sum_of(self._builder, sums, form), self._builder.xor(on_line, total * is_adder)]
 
     def _gather(self, outputs: Flags, care: Flags, images: NDArray[np.int64]) -> None:
         """Make the core the function on one input less that has these values at the images of their points."""

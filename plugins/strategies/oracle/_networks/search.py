@@ -6,68 +6,61 @@ from collections.abc import Callable, Iterator
 
 import attrs
 
-from thsynth import Function, Network, limits
+from thsynth import Context, Function, Network, limits
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._compilers.plan import Use, toffolis
-from thsynth.plugins.strategies.oracle._networks.builder import and_count, tidied
+from thsynth.plugins.strategies.oracle._networks.building import and_count
+from thsynth.plugins.strategies.oracle._networks.cones import Cone
 from thsynth.plugins.strategies.oracle._networks.constructions import constructions
 from thsynth.plugins.strategies.oracle._networks.cuts import rewritten
-from thsynth.plugins.strategies.oracle._networks.heads import Head
 from thsynth.plugins.strategies.oracle._networks.reduction import Reduction
 from thsynth.plugins.strategies.oracle._networks.trees import with_shared_pairs
-from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, most_ands, step_work
-from thsynth.plugins.strategies.oracle._tables import Poll, Tables
+from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, most_ands, step_ticks
+from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.kernels import in_threads
 
-_WORK = 2_500_000  # for one goal, in steps on a small network
+_WALK_TICKS = 2_500_000  # for one goal
 _WALKERS = 4
 _ROUNDS = 12
-_MOST_HEADS = 5
+_MOST_CONES = 5
 
 
 @attrs.frozen
 class Search:
-    """How hard to look. The networks found depend on `effort` and `seed` alone, unless `late` cuts the search short."""
+    """How hard to look. The networks found depend on `effort` and `seed` alone, unless it runs late."""
 
+    context: Context
     effort: float = 1.0
     seed: int = 0
     jobs: int = 1
-    poll: Poll = lambda: None
-    late: Callable[[], bool] = lambda: False
 
-    def best(self, function: Function, measure: bool = False) -> Network:
-        """The network with the fewest Toffolis for the function's use. With `measure`, that is the fewest ANDs."""
-        *_, networks = self.rounds(function, measure)
-        return min(networks, key=lambda network: toffolis(network, function.use, measure))
-
-    def rounds(self, function: Function, measure: bool) -> Iterator[list[Network]]:
-        """All the networks so far, after each stage that adds some."""
-        stages: list[Callable[[list[Network]], list[Network]]] = []
-        if (given := function.network) is not None:
-            stages += [lambda _: [tidied(given)], lambda networks: self._restructured(networks[0])]
+    def rounds(self, function: Function, given: Network | None, measure: bool) -> Iterator[list[Network]]:
+        """The new networks of each stage that finds some. `given` is a network to start from."""
+        stages: list[Callable[[], list[Network]]] = []
+        networks: list[Network] = []
+        if given is not None:
+            stages += [lambda: [given], lambda: self._restructured(given)]
         if function.inputs <= limits.MAX_TABLE_BITS:
             tables = Tables.of(function)
-            stages.append(lambda _: self._constructed(tables, function.use))
-            stages.append(lambda networks: self._shortened(tables, networks))
-            stages.append(lambda networks: self._walked(tables, networks, function.use, True))
-            stages += [] if measure else [lambda networks: self._walked(tables, networks, function.use, False)]
+            stages.append(lambda: self._constructed(tables, function.use))
+            stages.append(lambda: self._shortened(tables, networks))
+            stages.append(lambda: self._walked(tables, networks, function.use, True))
+            stages += [] if measure else [lambda: self._walked(tables, networks, function.use, False)]
         finished = _finished_stages(function, self.effort, self.seed)
-        networks: list[Network] = []
         for number, stage in enumerate(stages):
-            found = finished[number] if number in finished else stage(networks)
-            if not (is_late := self.late()):
+            found = finished[number] if number in finished else stage()
+            if not (is_late := self.context.running_late()):
                 finished[number] = found
             if fresh := [network for network in dict.fromkeys(found) if network not in networks]:
-                networks = networks + fresh
-                yield networks
-            if is_late:
+                networks += fresh
+                yield fresh
+            if is_late and networks:
                 return
 
     def _restructured(self, network: Network) -> list[Network]:
-        quickly = attrs.evolve(self, effort=0)
-        smaller = rewritten(network, quickly._fewest_ands, self.poll)
-        shared = with_shared_pairs(smaller, self.poll)
-        return [smaller, shared] if len(shared.ands) < len(smaller.ands) else [smaller]
+        smaller = rewritten(network, attrs.evolve(self, effort=0)._fewest_ands, self.context)
+        shared = with_shared_pairs(smaller, self.context)
+        return [smaller, shared] if shared.and_count < smaller.and_count else [smaller]
 
     def _fewest_ands(self, tables: Tables) -> Network:
         networks = self._constructed(tables, "xor")
@@ -75,26 +68,26 @@ class Search:
 
     def _constructed(self, tables: Tables, use: Use) -> list[Network]:
         solve = attrs.evolve(self, effort=self.effort / 4)._fewest_ands
-        reduction = Reduction(tables, self.poll)
+        reduction = Reduction(tables, self.context)
         if reduction.core.inputs == tables.inputs:
-            return constructions(tables, solve, self.effort, self.poll)
-        cores = constructions(reduction.core, solve, self.effort, self.poll)
+            return constructions(tables, solve, self.effort, self.context)
+        cores = constructions(reduction.core, solve, self.effort, self.context)
         cores += attrs.evolve(self, effort=self.effort / 2)._walked(reduction.core, cores, use, True)
         networks = [reduction.around(core) for core in cores]
-        if min(len(network.ands) for network in networks) > floor(tables, "xor", True):
-            networks += constructions(tables, solve, self.effort / 2, self.poll)
+        if min(map(and_count, networks)) > floor(tables, "xor", True):
+            networks += constructions(tables, solve, self.effort / 2, self.context)
         return networks
 
     def _shortened(self, tables: Tables, networks: list[Network]) -> list[Network]:
-        """Walk the head of a network that is somewhat too large, until the whole fits or the head gains nothing."""
+        """Walk a cone of a network that is somewhat too large, until the whole fits or the cone gains nothing."""
         room, search = most_ands(tables.inputs), attrs.evolve(self, effort=self.effort / 4)
         found = [min(networks, key=and_count)]
-        while room < and_count(found[-1]) <= 3 * room and len(found) <= _MOST_HEADS and self.effort and not self.late():
-            head = Head(found[-1], tables, room - 2)
-            shorter = min([head.network, *search._walked(head.tables, [head.network], "xor", True)], key=and_count)
-            if and_count(shorter) == and_count(head.network):
+        while self.effort and room < found[-1].and_count <= 3 * room and len(found) <= _MOST_CONES:
+            cone = Cone(found[-1], tables, room - 2, self.context)
+            shorter = min([cone.network, *search._walked(cone.tables, [cone.network], "xor", True)], key=and_count)
+            if shorter.and_count == cone.network.and_count:
                 break
-            found.append(head.replaced_by(shorter))
+            found.append(cone.replaced_by(shorter))
         return found[1:][-1:]
 
     def _walked(self, tables: Tables, networks: list[Network], use: Use, measure: bool) -> list[Network]:
@@ -104,27 +97,29 @@ class Search:
         """
 
         def cost(network: Network) -> int:
-            return toffolis(network, use, measure)
+            return toffolis(network, use, measure, self.context)
 
+        if not self.effort or not any(map(can_walk, networks)):
+            return []
         ranked = sorted(networks, key=cost)
         least, enough = cost(ranked[0]), floor(tables, use, measure)
         starts = [network for network in ranked if can_walk(network) and cost(network) <= 1.3 * least + 2][:_WALKERS]
-        if least <= enough or not starts or not self.effort:
+        if least <= enough or not starts:
             return []
-        work = self.effort * min(_WORK, 600 * len(starts[0].ands) ** 3)
-        steps = math.ceil(work / _ROUNDS / _WALKERS / step_work(tables, starts[0]))
+        rounds, each = _ROUNDS * math.ceil(self.effort), _WALKERS * step_ticks(tables, starts[0])
+        steps = math.ceil(self.effort * min(_WALK_TICKS, 600 * starts[0].and_count ** 3) / rounds / each)
         prices, found = _prices(use, measure), list[Network]()
 
         def walker(start: Network, number: int) -> Walk:
             return Walk(tables, start, prices, (self.seed % 2**64, number))
 
         walkers = [walker(starts[number % len(starts)], number) for number in range(_WALKERS)]
-        for done in range(1, 1 + _ROUNDS):
-            self.poll()
+        for done in range(1, 1 + rounds):
+            self.context.spend(steps * each)
             ends = in_threads(lambda walk: walk.advance(steps), walkers, self.jobs)
             costs = [cost(network) for network in ends]
             found = sorted(dict.fromkeys([*ends, *found]), key=cost)[: 2 * _WALKERS]
-            if min(costs) <= enough or (min(costs) >= least and 2 * done >= _ROUNDS) or self.late():
+            if min(costs) <= enough or (min(costs) >= least and 2 * done >= rounds) or self.context.running_late():
                 break
             if max(costs) > min(costs) and done > 2:
                 walkers[costs.index(max(costs))] = walker(ends[costs.index(min(costs))], _WALKERS + done)

@@ -10,8 +10,9 @@ import numpy as np
 from thsynth import Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks import walk_kernel as loop
-from thsynth.plugins.strategies.oracle._networks.builder import Builder
+from thsynth.plugins.strategies.oracle._networks.building import sum_of
 from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.graph import NetworkBuilder
 
 Prices = tuple[int, int, int, int]
 """What ANDs cost, by their place. See `walk_kernel.settle`."""
@@ -24,12 +25,11 @@ def most_ands(inputs: int) -> int:
 
 
 def can_walk(network: Network) -> bool:
-    return len(network.ands) <= most_ands(network.inputs) and len(network.outputs) <= loop.SIGNALS
+    return network.and_count <= most_ands(network.inputs) and network.output_count <= loop.SIGNALS
 
 
-def step_work(tables: Tables, network: Network) -> float:
-    """The work of a step, where that on a small network is 1."""
-    signals, words = 1 + network.inputs + len(network.ands), tables.care.bit_count() / 64
+def step_ticks(tables: Tables, network: Network) -> float:
+    signals, words = 1 + network.inputs + network.and_count, tables.care.bit_count() / 64
     return 1 + signals**2 / 500 + signals * words / 600
 
 
@@ -59,8 +59,8 @@ class Walk:
         """The cheapest network so far, after so many more steps."""
         loop.anneal(self._states, self._tables, self._wanted, self._prices, self._odds, steps, self._seed)
         first, second, order, outputs, facts = self._states[1].tolist()
-        builder = Builder(self._inputs)
+        builder = NetworkBuilder(self._inputs)
         signals = [1, *builder.inputs, *[0] * loop.SIGNALS]
         for gate in order[: facts[loop.ANDS]]:
-            signals[gate] = builder.times(gf2.combine(signals, first[gate]), gf2.combine(signals, second[gate]))
-        return builder.network(gf2.combine(signals, output) for output in outputs[: facts[loop.WIDTH]])
+            signals[gate] = builder.and_(sum_of(builder, signals, first[gate]), sum_of(builder, signals, second[gate]))
+        return builder.network(sum_of(builder, signals, output) for output in outputs[: facts[loop.WIDTH]])
