@@ -15,6 +15,7 @@ from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
 from thsynth._jobs.checking import verify
 from thsynth._jobs.emitting import emit
+from thsynth._jobs.reading import read_for
 from thsynth._jobs.synthesis import solve
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
@@ -112,7 +113,7 @@ def _answer(job: Job, recipe: Recipe) -> Answer:
     session, result, read_as = Session(recipe.settings), None, None
     try:
         if not job.circuit or job.reading or job.is_inherited:
-            read_as = _digest_of(reading := session.read(job.source))
+            read_as = _digest_of(reading := read_for(session, job.source))
             if read_as != job.reading and not (job.is_inherited and _is_right(job, reading, recipe.settings)):
                 result = solve(reading, session)
     except (InputError, NoResultError) as error:

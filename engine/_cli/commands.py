@@ -14,7 +14,7 @@ from thsynth._cli.terminal import Streams
 from thsynth._host.registry import registry
 from thsynth._jobs import checking, inspection, synthesis, words
 from thsynth._jobs.emitting import choose_backend, claimant
-from thsynth._jobs.reading import load, naming, read, read_until
+from thsynth._jobs.reading import load, naming, read, read_for, read_until
 from thsynth._jobs.result import Result
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
@@ -57,7 +57,7 @@ def synth(
     content = load(source)
     with terminal.status_line() as progress:
         session = Session(settings, progress)
-        reading = session.read(content)
+        reading = read_for(session, content)
         try:
             with naming(content.name):
                 result = synthesis.solve(reading, session)
@@ -103,7 +103,7 @@ def factor(streams: Streams, source: str, output: str | None, k_only: bool, raw:
     settings, content = Settings(gate_set="k" if k_only else "h", **chosen), load(source)
     with terminal.status_line() as progress:
         session = Session(settings, progress)
-        reading = session.read(content)
+        reading = read_for(session, content)
         with naming(content.name):
             word, strategy, notes = words.factorise(reading, session, raw)
     terminal.notes(notes)
@@ -150,7 +150,7 @@ def verify(
     session = Session(Settings(use=use, outputs=outputs, time_limit=time_limit))
     try:
         with terminal.status_line("checking"):
-            readings = session.read(sources[0]), read_until(sources[1], None, None, session.clock)
+            readings = read_for(session, sources[0]), read_until(sources[1], None, None, session.clock)
         for name, reading in zip((first, second), readings, strict=True):
             terminal.notes(f"{name}: {note}" for note in (*reading.notes, *reading.changes))
         with terminal.status_line("checking"):
@@ -166,17 +166,17 @@ def verify(
 @root.command()
 @options.source
 @options.meaning
-@options.time_limit("For reading the input.")
+@options.time_limit("Then leave out the matrix, or give a weaker bound.")
 @options.as_json
 @options.with_streams
 def inspect(streams: Streams, source: str, as_json: bool, **how: Any) -> None:
     """Show an input's sizes, and a matrix's exponent, group, determinant, binary pattern and lower bound."""
     streams.check([source], prints=True)
-    content = load(source)
+    content, session = load(source), Session(Settings(**how))
     with terminal.status_line():
-        reading = read(content, **how)
+        reading = read_for(session, content)
         with naming(content.name):
-            facts = inspection.inspect(reading)
+            facts = inspection.inspect_until(reading, session.clock)
     terminal.notes(facts.notes)
     if as_json:
         streams.json(attrs.asdict(facts))

@@ -13,8 +13,7 @@ from thsynth._cli import INTERRUPTED, options, terminal, views
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import registry
 from thsynth._jobs.comparison import Comparison, compare_all
-from thsynth._jobs.inspection import inspect
-from thsynth._jobs.reading import load, naming
+from thsynth._jobs.reading import load, naming, read_for
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._tables import DEFAULT_COLUMNS, FORMATS, LETTERS_NOTE, choose_format
@@ -139,7 +138,7 @@ def compare(
     compared: dict[str, tuple[dict[str, Any], list[Comparison]]] = {}
     for source in sources:
         try:
-            compared[source] = _compare(source, settings, "" if is_alone else f"{source}: ", with_facts=bool(kind))
+            compared[source] = _compare(source, settings, "" if is_alone else f"{source}: ")
         except ThsynthError as error:
             if is_alone:
                 raise
@@ -166,15 +165,14 @@ def compare(
     return status
 
 
-def _compare(source: str, settings: Settings, prefix: str, with_facts: bool) -> tuple[dict[str, Any], list[Comparison]]:
-    content, facts = load(source), {}
+def _compare(source: str, settings: Settings, prefix: str) -> tuple[dict[str, Any], list[Comparison]]:
+    content = load(source)
     with terminal.status_line() as progress:
-        reading = Session(settings).read(content)
+        session = Session(settings, (lambda line: progress(prefix + line)) if progress else None)
+        reading = read_for(session, content)
         with naming(content.name):
-            rows, notes = compare_all(reading, settings, (lambda line: progress(prefix + line)) if progress else None)
-            if with_facts:
-                known = inspect(reading)
-                facts = {"qubits": known.qubits, "input_toffolis": known.sizes.get("toffolis")}
-                facts["lower_bound"] = known.lower_bound
-    terminal.notes(prefix + note for note in notes)
-    return facts, rows
+            rows, posed = compare_all(reading, session)
+    terminal.notes(prefix + note for note in (*posed.notes, *(f"assuming {each}" for each in posed.assumes)))
+    spec = posed.problem.spec
+    toffolis = getattr(spec, "toffolis", None)
+    return {"qubits": spec.qubits, "input_toffolis": toffolis, "lower_bound": posed.forms.lower_bound}, rows

@@ -73,7 +73,7 @@ class Context(ABC):
     """A strategy's line to the engine while it runs. The engine makes these."""
 
     spent: int = 0
-    """The ticks of work that `spend` has counted in this turn."""
+    """The ticks of work that `spend` has counted in this turn, those of the pieces from `solve` included."""
 
     def spend(self, ticks: float) -> None:
         """Count some work, and poll. A tick is about a microsecond of one core, but never read from a clock."""
@@ -142,6 +142,8 @@ class Strategy(ABC):
     """The kinds of spec that it takes, best first. The engine converts the input where it can."""
     improves: bool = False
     """If True, it runs after the others, on any spec, to improve `context.best`."""
+    linear: bool = False
+    """If True, it is a pass whose time is about linear in its input, and it runs before any search."""
     measurement: bool = False
     """If True, it gets a second turn where measurement is allowed, with `problem.measure` set."""
 

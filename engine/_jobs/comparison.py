@@ -1,6 +1,6 @@
 """Every strategy on one input, side by side."""
 
-from collections.abc import Callable
+import math
 from typing import Any
 
 import attrs
@@ -8,10 +8,13 @@ import attrs
 from thsynth._host.reader import Reading
 from thsynth._host.registry import Entry
 from thsynth._jobs.posing import Posed, pose
-from thsynth._jobs.reading import check_is_no_path
+from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.synthesis import competitors
-from thsynth._search.contest import Contest, input_entry
+from thsynth._search import policy
+from thsynth._search.clock import Term
 from thsynth._search.goals import CircuitGoal
+from thsynth._search.portfolio import Portfolio, input_entry
+from thsynth._search.runner import FINISHED
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
@@ -35,31 +38,29 @@ class Comparison:
 
 
 def compare(operator: object, **settings: Any) -> list[Comparison]:
-    """Run each strategy by itself, each with the whole time limit. The keywords are those of `synthesize`."""
+    """Run each strategy by itself, with up to half the time left. The keywords are those of `synthesize`."""
     progress = settings.pop("progress", None)
     check_is_no_path(operator)
-    chosen = Settings.of(settings)
-    return compare_all(Session(chosen).read(operator), chosen, progress)[0]
+    session = Session(Settings.of(settings), progress)
+    return compare_all(read_for(session, operator), session)[0]
 
 
-def compare_all(
-    reading: Reading, settings: Settings, progress: Callable[[str], None] | None
-) -> tuple[list[Comparison], list[str]]:
-    posed = pose(reading, Session(settings))
-    rows = [_run(entry, posed, Session(settings, progress)) for entry in competitors(reading, settings)]
-    return rows, list(posed.notes)
+def compare_all(reading: Reading, session: Session) -> tuple[list[Comparison], Posed]:
+    posed, entries = pose(reading, session), competitors(reading, session.settings)
+    return [_run(entry, posed, session, 1.0 if entry is entries[-1] else policy.STEP) for entry in entries], posed
 
 
-def _run(entry: Entry, posed: Posed, session: Session) -> Comparison:
+def _run(entry: Entry, posed: Posed, session: Session, share: float) -> Comparison:
     spec, goal = posed.problem.spec, CircuitGoal(posed.problem, posed.forms, session)
     start = [input_entry(spec)] if entry.component.improves and isinstance(spec, Circuit) else []
-    contest = Contest(goal, [*start, entry], session)
-    contest.run(session.settings.measure)
-    outcome, runner, best = contest.outcomes()[-1], contest.runners[-1], goal.best
+    end = session.clock.toward(session.clock.limit, share)
+    portfolio = Portfolio(goal, [*start, entry], session, outer=Term(math.inf, end))
+    portfolio.run(session.settings.measure)
+    outcome, runner, best = portfolio.outcomes()[-1], portfolio.runners[-1], goal.best
     if runner.error or outcome.status == "declined":
         return Comparison(entry.name, outcome.status, outcome.seconds, outcome.detail)
     if best is None:
         status = "timed out" if runner.was_stopped else "found nothing"
         return Comparison(entry.name, status, outcome.seconds, outcome.detail)
     counts = (runner.letters, best.toffolis, len(best), best.ancillas, best.toffoli_depth)
-    return Comparison(entry.name, "ok", outcome.seconds, outcome.detail, *counts)
+    return Comparison(entry.name, "ok", outcome.seconds, outcome.detail.replace(FINISHED, ""), *counts)

@@ -1,8 +1,13 @@
 """Facts about an operator that need no synthesis."""
 
+import math
+
 import attrs
 
+from thsynth._host.reader import Reading
+from thsynth._jobs.posing import matrix_of
 from thsynth._jobs.reading import as_reading
+from thsynth._search.clock import Clock
 from thsynth._search.forms import Forms
 from thsynth._values.circuit import Circuit
 from thsynth._values.function import Function
@@ -10,7 +15,6 @@ from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
 from thsynth._values.word import Word
 from thsynth._words.patterns import binary_pattern, pattern_name
-from thsynth.algebra._bound import bound_until
 
 
 @attrs.frozen(kw_only=True)
@@ -37,17 +41,22 @@ class Inspection:
 
 def inspect(operator: object, *, use: str | None = None, outputs: int | None = None) -> Inspection:
     """Size, exponent, group, determinant, binary pattern and lower bound."""
-    reading = as_reading(operator, use, outputs)
-    spec = reading.matrix if isinstance(reading.operator, Word) else reading.operator
+    return inspect_until(as_reading(operator, use, outputs), Clock(math.inf))
+
+
+def inspect_until(reading: Reading, clock: Clock) -> Inspection:
+    spec = matrix_of(reading, clock) if isinstance(reading.operator, Word) else reading.operator
+    forms = Forms(spec, clock)
+    bound = forms.lower_bound
     facts = Inspection(
         kind=type(reading.operator).__name__.lower(),
         qubits=spec.qubits,
         sqrt2_exponent=getattr(spec, "sqrt2_exponent", None),
         sizes=_sizes(spec),
-        notes=(*reading.notes, *reading.changes),
+        lower_bound=bound,
+        notes=(*reading.notes, *reading.changes, *["the time limit cut the matrix or its bound short"] * clock.ran_out),
     )
-    matrix = Forms(spec).matrix
-    return _with_matrix(facts, matrix) if matrix else facts
+    return _with_matrix(facts, forms.matrix) if forms.matrix else facts
 
 
 def lower_bound(matrix: object) -> int:
@@ -56,8 +65,7 @@ def lower_bound(matrix: object) -> int:
     It takes what `synthesize` takes, and is 0 where there is no matrix to compute it from.
     """
     reading = as_reading(matrix)
-    dense = reading.matrix if isinstance(reading.operator, Word) else Forms(reading.operator).matrix
-    return bound_until(dense.padded(), lambda: False) if dense else 0
+    return Forms(reading.matrix if isinstance(reading.operator, Word) else reading.operator).lower_bound
 
 
 def _with_matrix(facts: Inspection, matrix: Matrix) -> Inspection:
@@ -68,7 +76,6 @@ def _with_matrix(facts: Inspection, matrix: Matrix) -> Inspection:
         sqrt2_exponent=matrix.sqrt2_exponent,
         group=f"{'L' if matrix.sqrt2_exponent % 2 else 'O'}_{matrix.dimension}",
         determinant=matrix.determinant(),
-        lower_bound=lower_bound(matrix),
         pattern=tuple(row.tobytes().decode() for row in digits),
         pattern_name=pattern_name(matrix),
     )

@@ -1,12 +1,15 @@
 """The problem that an input stands for, and the early refusal of what cannot be done."""
 
+from typing import TypeGuard
+
 import attrs
 
 from thsynth import limits
 from thsynth._deciders import check
 from thsynth._host.reader import Reading
 from thsynth._host.strategy import Problem
-from thsynth._search.clock import OutOfTime
+from thsynth._search import policy
+from thsynth._search.clock import Clock, OutOfTime
 from thsynth._search.forms import Forms
 from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
@@ -15,8 +18,7 @@ from thsynth._values.errors import InputError, NoResultError, UndecidedError, Ve
 from thsynth._values.matrix import Matrix
 from thsynth._values.word import Word
 
-# Computing a circuit's matrix may take this share of the time left. After that it is treated as a wide circuit.
-_MATRIX_SHARE = 0.4
+UNPROVED = "that the input returns its ancillas to 0 whatever its outcomes, which could not be proved"
 
 
 @attrs.frozen
@@ -24,6 +26,7 @@ class Posed:
     problem: Problem
     forms: Forms
     notes: tuple[str, ...]
+    assumes: tuple[str, ...]
 
 
 def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
@@ -31,7 +34,7 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
     if isinstance(spec, Word | Matrix):
         limits.check_qubits(qubits_for(spec.dimension))
     if isinstance(spec, Word) or wants_word:
-        spec = reading.matrix
+        spec = matrix_of(reading, clock)
     if isinstance(spec, Matrix):
         limits.check_exponent(spec.sqrt2_exponent)
         if not wants_word and spec.dimension != 2**spec.qubits:
@@ -53,24 +56,38 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
         minimize=settings.minimize,
         jobs=settings.cores,
     )
-    moment = clock.toward(clock.limit, _MATRIX_SHARE)
-    forms = Forms(spec, lambda: clock.poll_until(moment))
+    forms = Forms(spec, clock)
     _check_possible(problem, forms)
-    doubts = _doubts(spec, forms) if isinstance(spec, Circuit) and not forms.matrix else []
-    return Posed(problem, forms, (*reading.notes, *changes, *doubts))
+    assumes = (UNPROVED,) if needs_proof(spec) and not forms.matrix and not _is_operator(spec, clock) else ()
+    if settings.strict and assumes:
+        raise InputError(f"strict mode refuses to assume {UNPROVED}. Try a longer --time-limit")
+    return Posed(problem, forms, (*reading.notes, *changes), assumes)
 
 
-def _doubts(circuit: Circuit, forms: Forms) -> list[str]:
-    """A circuit stands for an operator only if its ancillas return to 0, whatever its outcomes."""
+def matrix_of(reading: Reading, clock: Clock) -> Matrix:
+    operator = reading.operator
     try:
-        check(circuit, circuit, forms.poll)
+        return operator._matrix(clock.poll) if isinstance(operator, Circuit) else reading.matrix
+    except OutOfTime as stop:
+        raise NoResultError(f"{stop} while the input's matrix was computed") from None
+
+
+def needs_proof(spec: object) -> TypeGuard[Circuit]:
+    """A circuit stands for an operator only if its ancillas return to 0, whatever its outcomes."""
+    return isinstance(spec, Circuit) and bool(spec.ancillas or spec.measurements)
+
+
+def _is_operator(circuit: Circuit, clock: Clock) -> bool:
+    """False if that is undecided."""
+    try:
+        check(circuit, circuit, clock.poll_for(policy.STEP))
     except VerificationError as error:
         raise InputError(
             f"the circuit is no operator on its data qubits: {error}. Uncompute its ancillas, or declare them as data"
         ) from None
     except (UndecidedError, OutOfTime):
-        return ["could not prove that the input's ancillas return to 0; the result is equal to it only if they do"]
-    return []
+        return False
+    return True
 
 
 def _check_possible(problem: Problem, forms: Forms) -> None:

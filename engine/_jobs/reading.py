@@ -14,8 +14,10 @@ from thsynth import limits
 from thsynth._host.faults import SIGNALS, describe
 from thsynth._host.reader import Reader, Reading, Source
 from thsynth._host.registry import registry
+from thsynth._jobs.result import Result
 from thsynth._jobs.uses import from_values, with_use
 from thsynth._search.clock import Clock, OutOfTime
+from thsynth._search.session import Session
 from thsynth._search.settings import USES, as_seconds, check_choice
 from thsynth._values.errors import InputError, LimitError, NoResultError
 from thsynth._values.spec import Spec
@@ -32,6 +34,16 @@ def read(path: object, *, use: str | None = None, outputs: int | None = None, ti
     if use is not None:
         check_choice("use", use, USES)
     return read_until(path, use, outputs, Clock(as_seconds(time_limit)))
+
+
+def read_for(session: Session, given: object) -> Reading:
+    """A file, a Source or a Python operator, read as the settings say and within the time limit."""
+    settings = session.settings
+    if isinstance(given, str | os.PathLike):
+        given = load(given)
+    if isinstance(given, Source):
+        given = attrs.evolve(given, ancillas=settings.ancillas, minimize=settings.minimize)
+    return read_until(given, settings.use, settings.outputs, session.clock)
 
 
 def read_until(given: object, use: str | None, outputs: int | None, clock: Clock) -> Reading:
@@ -89,8 +101,6 @@ def naming(name: str) -> Iterator[None]:
 
 
 def _convert(value: Any, use: str | None, outputs: int | None) -> Reading:
-    from thsynth._jobs.result import Result  # which is made further down the pipeline
-
     if isinstance(value, Reading):
         return value
     if isinstance(value, Result):

@@ -30,6 +30,10 @@ class Result:
     """Whether measurement was allowed."""
     sqrt2_exponent: int | None = None
     """That of the operator's matrix or columns, where they were computed."""
+    assumes: tuple[str, ...] = ()
+    """What the proof takes for granted about the input. The circuit is right only where these hold."""
+    trusted: tuple[str, ...] = ()
+    """The deciders whose verdict the proof rests on, beyond the checker of steps."""
 
     @property
     def toffolis(self) -> int:
@@ -72,6 +76,8 @@ class Result:
             "lower_bound": self.lower_bound,
             "minimal": self.minimal,
             "verified": True,
+            "assumes": list(self.assumes),
+            "trusted": list(self.trusted),
             "seconds": self.seconds,
             "timed_out": self.timed_out,
             "notes": list(self.notes),
@@ -90,6 +96,7 @@ class Result:
             f"T count {self.t_count:,}",
             f"strategy {self.strategy}",
             "verified",
+            *[f"assuming {' and '.join(self.assumes)}"] * bool(self.assumes),
         ]
         return ", ".join(parts) + ("; the time limit cut the search short" if self.timed_out else "")
 

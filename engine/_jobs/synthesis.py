@@ -1,19 +1,23 @@
 """The main job: an operator goes in, and a verified circuit comes out."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NoReturn
 
 import attrs
 
 from thsynth._deciders import check
 from thsynth._host.reader import Reading
-from thsynth._host.registry import AUTO, Entry, registry
+from thsynth._host.registry import AUTO, INPUT, Entry, registry
 from thsynth._host.strategy import GateSet, Minimize
-from thsynth._jobs.posing import Posed, pose
-from thsynth._jobs.reading import check_is_no_path
+from thsynth._jobs.posing import UNPROVED, Posed, needs_proof, pose
+from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.result import Result
-from thsynth._search.contest import Contest, input_entry
+from thsynth._search import policy
+from thsynth._search.clock import OutOfTime
 from thsynth._search.goals import CircuitGoal
+from thsynth._search.portfolio import Portfolio, input_entry
+from thsynth._search.rewriting import is_over
 from thsynth._search.runner import Runner
 from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, QubitOrder, Settings
@@ -33,7 +37,7 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, result: Result) -> None:
         super().__init__()
-        self.result = result
+        self.result = attrs.evolve(result, notes=(*result.notes, "interrupted: this is the best circuit so far"))
 
 
 def synthesize(
@@ -82,20 +86,44 @@ def synthesize(
     )
     check_is_no_path(operator)
     session = Session(settings, progress)
-    return solve(session.read(operator), session)
+    return solve(read_for(session, operator), session)
 
 
 def solve(reading: Reading, session: Session) -> Result:
-    posed = pose(reading, session)
-    contest = Contest(CircuitGoal(posed.problem, posed.forms, session), competitors(reading, session.settings), session)
+    posed = portfolio = None
     try:
-        decide(contest)
+        posed = pose(reading, session)
+        goal = CircuitGoal(posed.problem, posed.forms, session)
+        decide(portfolio := Portfolio(goal, competitors(reading, session.settings), session))
+        return _result(portfolio, reading, posed)
     except KeyboardInterrupt:
-        if contest.winner is None:
-            raise
-        stopped = attrs.evolve(posed, notes=(*posed.notes, "interrupted: this is the best circuit so far"))
-        raise Interrupted(_result(contest, reading, stopped)) from None
-    return _result(contest, reading, posed)
+        if posed and portfolio and portfolio.winner:
+            raise Interrupted(_result(portfolio, reading, posed)) from None
+        if result := _as_given(reading, session, posed):
+            raise Interrupted(result) from None
+        raise
+
+
+def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result | None:
+    """An input circuit is a result before any work is done, if it is of the kind that was asked for."""
+    circuit, settings = reading.operator, session.settings
+    if not isinstance(circuit, Circuit) or not is_over(circuit, settings.gate_set):
+        return None
+    assumes = posed.assumes if posed else (UNPROVED,) * needs_proof(circuit)
+    if circuit.ancillas > settings.ancilla_budget(circuit, settings.measure) or (settings.strict and assumes):
+        return None
+    return Result(
+        circuit=circuit,
+        strategy=INPUT,
+        lower_bound=0,
+        notes=(*reading.notes, *reading.changes),
+        outcomes=(),
+        seconds=round(session.clock.elapsed, 6),
+        timed_out=False,
+        input=circuit,
+        measure=settings.measure,
+        assumes=assumes,
+    )
 
 
 def competitors(reading: Reading, settings: Settings) -> list[Entry]:
@@ -107,46 +135,63 @@ def competitors(reading: Reading, settings: Settings) -> list[Entry]:
     return entries
 
 
-def decide(contest: Contest) -> Runner:
-    """Run the contest, and raise unless it has a winner."""
-    settings = contest.session.settings
-    contest.run(settings.measure)
+def decide(portfolio: Portfolio) -> Runner:
+    """Run the portfolio, and raise unless it has a winner."""
+    settings = portfolio.session.settings
+    portfolio.run(settings.measure)
     named = {entry.name for entry in settings.named()}
-    for runner, outcome in zip(contest.runners, contest.outcomes(), strict=True):
+    for runner, outcome in zip(portfolio.runners, portfolio.outcomes(), strict=True):
         if runner.error and outcome.name in named:
             raise PluginError(f"strategy {outcome.name!r} failed: {outcome.detail}") from runner.error
-    return contest.winner or _explain_failure(contest)
+    return portfolio.winner or _explain_failure(portfolio)
 
 
-def _result(contest: Contest, reading: Reading, posed: Posed) -> Result:
-    session, goal, spec = contest.session, contest.goal, posed.problem.spec
+def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
+    session, goal, spec = portfolio.session, portfolio.goal, posed.problem.spec
     assert isinstance(goal.best, Circuit)
-    assert contest.winner is not None
+    assert portfolio.winner is not None
     circuit = goal.best
     if session.settings.qubit_order == "little" and not reading.wired:
         circuit = circuit.on(_little_endian(spec))
         if isinstance(spec, Matrix) and not circuit.measurements:
-            check(spec.reverse_qubits(), circuit, lambda: None)
-    is_far = isinstance(spec, Matrix) and circuit.toffolis > _FAR_TIMES * goal.lower_bound + _FAR_MORE
+            with suppress(OutOfTime):  # Renaming wires keeps the proof, so this is only a second look.
+                check(spec.reverse_qubits(), circuit, lambda: session.clock.poll(policy.PROOF_GRACE_SECONDS))
     return Result(
         circuit=circuit,
-        strategy=contest.winner.entry.name,
+        strategy=portfolio.winner.entry.name,
         lower_bound=goal.lower_bound,
-        notes=(*posed.notes, *session.warnings, *[_FALLBACK] * (is_far and session.settings.is_auto)),
-        outcomes=contest.outcomes(),
+        notes=(*posed.notes, *session.warnings, *_advice(portfolio, circuit)),
+        outcomes=portfolio.outcomes(),
         seconds=round(session.clock.elapsed, 6),
         timed_out=session.clock.ran_out and not goal.is_reached(),
         input=spec if isinstance(spec, Circuit) else None,
         measure=session.settings.measure,
         sqrt2_exponent=posed.forms.sqrt2_exponent,
+        assumes=posed.assumes,
     )
 
 
-_FALLBACK = (
-    "this circuit is exact, but far above the lower bound: the searches did not get through, and a general method "
-    "finished the job. If the matrix came from a circuit or a function, give that instead. Otherwise try a longer "
-    "--time-limit or another --seed"
-)
+def _advice(portfolio: Portfolio, circuit: Circuit) -> Iterator[str]:
+    """Where the count is likely to be far from the best, say why, and what to try."""
+    goal, settings = portfolio.goal, portfolio.session.settings
+    is_far = circuit.toffolis > _FAR_TIMES * goal.lower_bound + _FAR_MORE
+    if is_far and settings.is_auto and isinstance(goal.problem.spec, Matrix):
+        yield (
+            "this circuit is exact, but far above the lower bound: the searches did not get through, and a general "
+            "method finished the job. If the matrix came from a circuit or a function, give that instead. Otherwise "
+            "try a longer --time-limit or another --seed"
+        )
+    if goal.forms.matrix_timed_out:
+        yield "the time limit left the input's matrix uncomputed, and so its bound. Try a longer --time-limit"
+    cut = [runner for runner in portfolio.runners if runner.timed_out and goal.has_room()]
+    names = ", ".join(runner.entry.name for runner in cut if runner.strategy.measurement)
+    if settings.measure and names and not circuit.measurements:
+        yield (
+            f"the time limit stopped {names} before any measurement was used, which often halves the count. "
+            "Try a longer --time-limit, or fewer strategies with -s"
+        )
+    elif names := ", ".join(runner.entry.name for runner in cut if not runner.has_result):
+        yield f"the time limit stopped {names} before any result. Try a longer --time-limit, or fewer strategies"
 
 
 def _little_endian(spec: Spec) -> list[int]:
@@ -155,11 +200,11 @@ def _little_endian(spec: Spec) -> list[int]:
     return [*reversed(range(split)), *reversed(range(split, spec.qubits))]
 
 
-def _explain_failure(contest: Contest) -> NoReturn:
-    tried = {runner.entry.name for runner in contest.runners}
-    untried = [Runner(entry, contest) for entry in registry().entries("strategy") if entry.name not in tried]
-    has_circuit = isinstance(contest.goal.problem.spec, Circuit)
+def _explain_failure(portfolio: Portfolio) -> NoReturn:
+    tried = {runner.entry.name for runner in portfolio.runners}
+    untried = [Runner(entry, portfolio) for entry in registry().entries("strategy") if entry.name not in tried]
+    has_circuit = isinstance(portfolio.goal.problem.spec, Circuit)
     others = [each.entry.name for each in untried if (has_circuit or not each.strategy.improves) and each.accepts()]
-    reasons = [f"{outcome.name}: {outcome.detail or outcome.status}" for outcome in contest.outcomes()]
+    reasons = [f"{outcome.name}: {outcome.detail or outcome.status}" for outcome in portfolio.outcomes()]
     advice = [f"Try the strategy {', '.join(others)} or {AUTO}"] if others else []
     raise NoResultError("\n  ".join(["no result was found.", *reasons, *map(str, registry().failures), *advice]))

@@ -8,11 +8,11 @@ from thsynth._deciders import check
 from thsynth._host.reader import Reading
 from thsynth._host.registry import AUTO
 from thsynth._jobs.posing import pose
-from thsynth._jobs.reading import check_is_no_path
+from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.synthesis import competitors, decide
 from thsynth._search.clock import Clock
-from thsynth._search.contest import Contest
 from thsynth._search.goals import WordGoal
+from thsynth._search.portfolio import Portfolio
 from thsynth._search.rewriting import Order, Rewriter
 from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Settings
@@ -56,13 +56,13 @@ def factor(
     )
     check_is_no_path(operator)
     session = Session(settings)
-    return factorise(session.read(operator), session, raw).word
+    return factorise(read_for(session, operator), session, raw).word
 
 
 def factorise(reading: Reading, session: Session, raw: bool = False) -> Factorisation:
     posed = pose(reading, session, wants_word=True)
     goal, notes = WordGoal(posed.problem, posed.forms, session, raw), list(posed.notes)
-    winner = decide(Contest(goal, competitors(reading, session.settings), session))
+    winner = decide(Portfolio(goal, competitors(reading, session.settings), session))
     assert goal.best is not None
     if goal.best.dimension != posed.problem.matrix.dimension:
         notes.append(f"the word has dimension {goal.best.dimension}, and the matrix is its leading block")

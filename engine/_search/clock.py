@@ -1,5 +1,7 @@
 """The deadline that all the work on one input shares."""
 
+import functools
+from collections.abc import Callable
 from time import monotonic
 from typing import NamedTuple
 
@@ -33,13 +35,17 @@ class Clock:
     def toward(self, end: float, share: float) -> float:
         """The moment at which this share of the time from now to `end` is spent."""
         now = self.elapsed
-        return min(end, now + (end - now) * share)
+        return end if share >= 1 else min(end, now + (end - now) * share)
 
     def cuts_at(self, moment: float) -> bool:
         """Whether to cut some work short now. Doing so is recorded in `ran_out`."""
         past = self.elapsed > moment
         self.ran_out |= past
         return past
+
+    def poll_for(self, share: float) -> Callable[[], None]:
+        """A poll for work that may take this share of the time left."""
+        return functools.partial(self.poll_until, self.toward(self.limit, share))
 
     def poll(self, grace: float = 0.0) -> None:
         self.poll_until(self.limit + grace)

@@ -1,12 +1,14 @@
 """One spec as each kind that it can be, so that a strategy sees only what it takes."""
 
 import functools
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from thsynth import limits
-from thsynth._search.clock import OutOfTime
+from thsynth._search import policy
+from thsynth._search.clock import Clock, OutOfTime
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError
 from thsynth._values.function import Function
@@ -14,14 +16,16 @@ from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
 from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
+from thsynth.algebra._bound import bound_until
 
 
 class Forms:
     """Each conversion is made when it is first asked for. It is None if the spec is no such thing, or too large."""
 
-    def __init__(self, spec: Spec, poll: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, spec: Spec, clock: Clock | None = None) -> None:
         self.spec = spec
-        self.poll = poll
+        self.matrix_timed_out = False
+        self._clock = clock or Clock(math.inf)
 
     def first_of(self, kinds: Sequence[type]) -> Spec | None:
         return next((form for form in map(self._as, kinds) if form is not None), None)
@@ -47,10 +51,19 @@ class Forms:
         if not isinstance(spec, Circuit):
             return None if spec.is_partial else spec.matrix()
         try:
-            matrix = None if spec.measurements else spec._matrix(self.poll)
-        except (LimitError, OutOfTime):  # It can still be improved as a circuit.
+            matrix = None if spec.measurements else spec._matrix(self._clock.poll_for(policy.STEP))
+        except (LimitError, OutOfTime) as error:  # It can still be improved as a circuit.
+            self.matrix_timed_out = isinstance(error, OutOfTime)
             return None
         return matrix if matrix and matrix.sqrt2_exponent <= limits.MAX_EXPONENT else None
+
+    @functools.cached_property
+    def lower_bound(self) -> int:
+        """Where the clock cuts the work short, the bound is weaker, but still holds."""
+        if not self.matrix:
+            return 0
+        moment = self._clock.toward(self._clock.limit, policy.STEP)
+        return bound_until(self.matrix.padded(), lambda: self._clock.cuts_at(moment))
 
     @property
     def sqrt2_exponent(self) -> int | None:

@@ -1,27 +1,26 @@
-"""What a contest is after: the cheapest circuit, or the shortest word. A goal keeps only verified results."""
+"""What a portfolio is after: the cheapest circuit, or the shortest word. A goal keeps only verified results."""
 
+import functools
 import math
 from abc import ABC, abstractmethod
 from contextlib import suppress
+from typing import Any
 
 from thsynth import limits
 from thsynth._host.faults import Stop
 from thsynth._host.rewrite import Solve
 from thsynth._host.strategy import Cost, Problem
+from thsynth._search import policy
+from thsynth._search.clock import OutOfTime
 from thsynth._search.evidence import Evidence, Offer
 from thsynth._search.forms import Forms
-from thsynth._search.rewriting import Order, Stage
+from thsynth._search.rewriting import Order, Stage, is_over
 from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError
 from thsynth._values.word import Word
 from thsynth._words.lowering import estimate_gates
-from thsynth.algebra._bound import bound_until
 
-# The bound may take this share of the time left. What it has by then is weaker, but still holds.
-_BOUND_SHARE = 0.5
-# Where there is a result to fall back on, the check of a better one may pass the time limit by this much.
-_CHECK_GRACE_SECONDS = 7.0
 # A word is given up once it is this many times too long. Clean-up seldom shortens one by as much.
 _CLEAN_UP_MARGIN = 3
 # Up to this length, a word is also lowered with fewer ancillas, in case more save no Toffoli.
@@ -33,26 +32,45 @@ class Outclassed(Stop):
 
 
 class Goal(ABC):
-    to_beat: Cost | None = None
     best: Word | Circuit | None = None
     lower_bound = 0
+    _ceiling: Cost | None = None
 
     def __init__(self, problem: Problem, forms: Forms, session: Session) -> None:
         self.problem = problem
         self.forms = forms
+        self.evidence = Evidence(forms, functools.partial(session.clock.poll, policy.PROOF_GRACE_SECONDS))
         self._rewriter = session.rewriter
-        self._clock = session.clock
-        self._evidence = Evidence(forms, self._poll_check)
 
-    def offer(self, result: Offer, solve: Solve) -> bool:
+    @property
+    def to_beat(self) -> Cost | None:
+        return Cost.of(self.best) if isinstance(self.best, Circuit) else self._ceiling
+
+    @property
+    def toffolis(self) -> float:
+        return self.best.toffolis if isinstance(self.best, Circuit) else math.inf
+
+    def offer(self, result: Offer, solve: Solve) -> None:
         """Keep the result if it is better. Raises VerificationError if it is better but wrong."""
-        while True:
-            stage = self._rewritten(result if isinstance(result, Word | Circuit) else result.circuit, solve)
-            if not self._improves(stage):
-                return False
-            if self._rewriter.confirm(stage, lambda at: self._evidence.prove_stage(at, result)):
-                self._keep(stage)
-                return True
+        given = result if isinstance(result, Word | Circuit) else result.circuit
+        while self.improves((stage := self._rewritten(given, solve)).value):
+            try:
+                if self._rewriter.confirm(stage, lambda at: self.evidence.prove_stage(at, result)):
+                    self.best = stage.value
+                    return
+            except OutOfTime:
+                self._fall_back(stage.previous)
+                raise
+
+    def _fall_back(self, stage: Stage | None) -> None:
+        """On the last stage that is proved and in the form that was asked for."""
+        while stage and not (self.evidence.is_proved(stage.value) and self._fits(stage.value)):
+            stage = stage.previous
+        if stage and self.improves(stage.value):
+            self.best = stage.value
+
+    def _fits(self, value: Word | Circuit) -> bool:
+        return isinstance(value, Word) == self.problem.wants_word and is_over(value, self.problem.gate_set)
 
     @abstractmethod
     def check_letters(self, letters: int) -> None:
@@ -69,13 +87,7 @@ class Goal(ABC):
     def _rewritten(self, result: Word | Circuit, solve: Solve) -> Stage: ...
 
     @abstractmethod
-    def _improves(self, stage: Stage) -> bool: ...
-
-    def _keep(self, stage: Stage) -> None:
-        self.best = stage.value
-
-    def _poll_check(self) -> None:
-        self._clock.poll(math.inf if self.best is None else _CHECK_GRACE_SECONDS)
+    def improves(self, value: Any) -> bool: ...
 
 
 class WordGoal(Goal):
@@ -98,8 +110,8 @@ class WordGoal(Goal):
             raise NoResultError("it gives circuits, not words")
         return self._rewriter.word(result, Order(self.problem.gate_set, solve=solve, raw=self._raw))
 
-    def _improves(self, stage: Stage) -> bool:
-        return self.best is None or len(stage.value) < len(self.best)
+    def improves(self, value: Word) -> bool:
+        return self.best is None or len(value) < len(self.best)
 
 
 class CircuitGoal(Goal):
@@ -107,10 +119,7 @@ class CircuitGoal(Goal):
 
     def __init__(self, problem: Problem, forms: Forms, session: Session, ceiling: Cost | None = None) -> None:
         super().__init__(problem, forms, session)
-        self.to_beat = self._ceiling = ceiling
-        if forms.matrix:
-            moment = self._clock.toward(self._clock.limit, _BOUND_SHARE)
-            self.lower_bound = bound_until(forms.matrix, lambda: self._clock.cuts_at(moment))
+        self._ceiling, self.lower_bound = ceiling, forms.lower_bound
 
     def check_letters(self, letters: int) -> None:
         qubits = self.problem.spec.qubits
@@ -163,11 +172,7 @@ class CircuitGoal(Goal):
                 stages.append(self._rewriter.circuit(result, qubits, order._replace(ancillas=fewer)))
         return min(stages, key=lambda stage: self.rank(stage.value))
 
-    def _improves(self, stage: Stage) -> bool:
+    def improves(self, value: Circuit) -> bool:
         if self.best is not None:
-            return self.rank(stage.value) < self.rank(self.best)
-        return self._ceiling is None or Cost.of(stage.value) < self._ceiling
-
-    def _keep(self, stage: Stage) -> None:
-        super()._keep(stage)
-        self.to_beat = Cost.of(stage.value)
+            return self.rank(value) < self.rank(self.best)
+        return self._ceiling is None or Cost.of(value) < self._ceiling

@@ -1,42 +1,57 @@
-"""One strategy in one contest: the Context that it is given, and what became of it."""
+"""One strategy in one portfolio: the Context that it is given, and what became of it."""
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 import attrs
 
 from thsynth._host.faults import Stop, describe, shown
-from thsynth._host.registry import Entry
+from thsynth._host.registry import INPUT, Entry
 from thsynth._host.strategy import Context, Cost, Problem, Strategy
-from thsynth._search.clock import Term
+from thsynth._search import policy
+from thsynth._search.clock import OutOfTime, Term
 from thsynth._search.evidence import Offer
 from thsynth._search.forms import describe_spec
+from thsynth._search.goals import Goal
+from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
 from thsynth._values.function import Function
+from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
-if TYPE_CHECKING:
-    from thsynth._search.contest import Contest
-
 Status = Literal["won", "lost", "declined", "failed", "not run"]
 
-# Once a function has a circuit, a search on its matrix seldom does better, and gets this share of its effort.
-_SECOND_OPINION = 0.05
+FINISHED = "it finished"
 _log = logging.getLogger("thsynth")
 
 
 @attrs.frozen
 class Outcome:
-    """What became of one strategy. `detail` says why it declined, failed or stopped."""
+    """What became of one strategy. `detail` says why it declined, failed or stopped, and `ticks` is its work."""
 
     name: str
     status: Status
     version: str | None = None
     detail: str = ""
     seconds: float = 0.0
+    ticks: int = 0
+
+
+class Scheduler(Protocol):
+    """What a runner needs of its portfolio."""
+
+    goal: Goal
+    session: Session
+    busy: tuple[str, ...]
+    winner: "Runner | None"
+
+    def poll(self, term: Term) -> None: ...
+
+    @property
+    def solve(self) -> Callable[..., Circuit | None]: ...
 
 
 class _DeclinedError(NoResultError):
@@ -44,48 +59,53 @@ class _DeclinedError(NoResultError):
 
 
 class Runner(Context):
-    def __init__(self, entry: Entry, contest: "Contest") -> None:
+    def __init__(self, entry: Entry, portfolio: Scheduler) -> None:
         self.entry = entry
         self.strategy: Strategy = entry.component
         self.term = Term(0.0, 0.0)
-        self.effort = contest.goal.problem.effort
+        self.effort = portfolio.goal.problem.effort
         self.error: BaseException | None = None
         self.was_stopped = False
+        self.timed_out = False
+        """Whether the clock cut its last turn short."""
+        self.has_result = False
         self.letters: int | None = None
         """The length of the word behind its best result."""
-        self._contest = contest
-        self._session = contest.session
+        self._portfolio = portfolio
+        self._session = portfolio.session
         self._results: Iterator[Offer] = iter(())
         self._has_searched = False
-        self._has_result = False
+        self._effort_share = 1.0
+        self._earlier_ticks = 0
         self._status: Status = "not run"
         self._detail = ""
         self._seconds = 0.0
 
     def poll(self, letters: int = 0) -> None:
         self._has_searched = True
-        self._contest.poll(self.term)
+        self._portfolio.poll(self.term)
         if letters:
-            self._contest.goal.check_letters(letters)
+            self._portfolio.goal.check_letters(letters)
 
     @property
     def to_beat(self) -> Cost | None:
-        return self._contest.goal.to_beat
+        return self._portfolio.goal.to_beat
 
     @property
     def best(self) -> Circuit | None:
-        best = self._contest.goal.best
+        best = self._portfolio.goal.best
         return best if isinstance(best, Circuit) and (self.strategy.measurement or not best.measurements) else None
 
     @property
     def lower_bound(self) -> int:
-        return self._contest.goal.lower_bound
+        return self._portfolio.goal.lower_bound
 
     def running_late(self) -> bool:
-        return self._session.clock.cuts_at(self.term.late)
+        self.timed_out |= (is_late := self._session.clock.cuts_at(self.term.late))
+        return is_late
 
     def progress(self, message: str) -> None:
-        self._session.progress(" > ".join([*self._contest.busy, self.entry.name]) + f": {message}")
+        self._session.progress(" > ".join([*self._portfolio.busy, self.entry.name]) + f": {message}")
 
     def solve(
         self,
@@ -97,14 +117,19 @@ class Runner(Context):
         quick: bool | None = None,
     ) -> Circuit | None:
         self._has_searched = True
-        return self._contest.solve(self, matrix, effort, ancillas, below, quick)
+        return self._portfolio.solve(self, matrix, effort, ancillas, below, quick)
 
     def accepts(self) -> bool:
         """Whether the strategy takes the problem. If not, its outcome says why."""
         return not self.error and self._guarded(lambda: self._problem() is not None)
 
-    def begin(self, term: Term) -> None:
-        self.term, self._results, self.spent = term, self._produce(), 0
+    @property
+    def ticks(self) -> int:
+        return self._earlier_ticks + self.spent
+
+    def begin(self, term: Term, effort: float = 1.0) -> None:
+        self._earlier_ticks, self.spent = self.ticks, 0
+        self.term, self._effort_share, self._results = term, effort, self._produce()
 
     def advance(self) -> bool:
         """Take one result to the goal. Return whether there may be more."""
@@ -114,9 +139,10 @@ class Runner(Context):
         if self._status in ("not run", "declined"):
             self._status, self._detail = "declined", reason
 
-    def outcome(self, won: bool) -> Outcome:
-        status = "won" if won else self._status
-        return Outcome(self.entry.name, status, self.entry.version, self._detail, round(self._seconds, 6))
+    def outcome(self, won: bool, otherwise: str) -> Outcome:
+        """`otherwise` is why it stopped, if it had more to do."""
+        status, detail = "won" if won else self._status, self._detail or otherwise
+        return Outcome(self.entry.name, status, self.entry.version, detail, round(self._seconds, 6), self.ticks)
 
     def _guarded(self, step: Callable[[], bool]) -> bool:
         start = self._session.clock.elapsed
@@ -125,13 +151,14 @@ class Runner(Context):
         except KeyboardInterrupt:
             raise
         except Stop as stop:
-            self._status, self._detail, self.was_stopped = "lost", str(stop), True
+            self._status, self._detail, self.timed_out = "lost", str(stop), isinstance(stop, OutOfTime)
+            self.was_stopped = True
         except _DeclinedError as reason:
             self.step_aside(str(reason))
         except UndecidedError as error:
             self._status, self._detail = "lost", f"its circuit could not be verified: {describe(error)}"
         except (NoResultError, LimitError) as error:
-            self._status = "lost" if self._has_searched or self._has_result else "declined"
+            self._status = "lost" if self._has_searched or self.has_result else "declined"
             self._detail = describe(error)
         except BaseException as error:
             self._fail(error)
@@ -141,15 +168,16 @@ class Runner(Context):
 
     def _problem(self) -> Problem:
         """The problem as this strategy takes it. Raises if it declines."""
-        goal, strategy = self._contest.goal, self.strategy
+        goal, strategy = self._portfolio.goal, self.strategy
         given = goal.problem.spec
         spec = given if strategy.improves else goal.forms.first_of(strategy.takes)
         if spec is None:
             kinds = " or ".join(kind.__name__ for kind in strategy.takes)
             raise _DeclinedError(f"it takes the kind {kinds}, and this is {describe_spec(given)}")
-        is_second_opinion = isinstance(given, Function) and spec is not given and goal.best is not None
-        self.effort = goal.problem.effort * (_SECOND_OPINION if is_second_opinion else 1)
-        is_quick = goal.problem.quick or is_second_opinion
+        is_answered = isinstance(given, Function) and spec is not given and goal.best is not None
+        is_second_opinion = is_answered or (isinstance(spec, Function | Permutation) and self._is_hard_to_beat())
+        self.effort = goal.problem.effort * self._effort_share * (policy.SECOND_OPINION if is_second_opinion else 1)
+        is_quick = goal.problem.quick or is_answered
         options = self._session.options_for(self.entry)
         problem = attrs.evolve(goal.problem, matrix=spec, options=options, effort=self.effort, quick=is_quick)
         if reason := strategy.decline(problem):
@@ -158,25 +186,39 @@ class Runner(Context):
             raise _DeclinedError(reason)
         return problem
 
+    def _is_hard_to_beat(self) -> bool:
+        """Whether this builder comes after one that got near the bound."""
+        cost, winner = self.to_beat, self._portfolio.winner
+        if not cost or not winner or winner.entry.name == INPUT or self.strategy.improves:
+            return False
+        is_bounded = not cost.ancillas and not self._portfolio.goal.problem.measure
+        return is_bounded and cost.toffolis <= policy.NEAR * self.lower_bound
+
     def _produce(self) -> Iterator[Offer]:
         problem = self._problem()
         self.progress("starting")
-        self._status, self._detail = "lost", ""
+        self._status, self._detail, self.timed_out = "lost", "", False
         results = self.strategy.run(problem, self)
         if isinstance(results, Word | Circuit) or not isinstance(results, Iterable):
             raise TypeError("run() must yield its results")
         yield from results
-        if not self._has_result:
-            self._detail = "it found nothing" + (" better" if self.to_beat else "")
+        if self.timed_out:
+            self._detail = "the time limit made it finish early"
+        else:
+            self._detail = FINISHED if self.has_result else "it found nothing" + " better" * bool(self.to_beat)
 
     def _offer_next(self) -> bool:
         for result in self._results:
             if not isinstance(result, Word | Circuit) and not _is_derivation(result):
                 raise TypeError(f"it yielded {shown(result)}, not a Word or a Circuit")
-            if self._contest.goal.offer(result, self.solve):
-                self._contest.winner = self
-                self.letters = len(result) if isinstance(result, Word) else None
-            self._has_result = True
+            goal, before = self._portfolio.goal, self._portfolio.goal.best
+            try:
+                goal.offer(result, self.solve)
+            finally:  # An offer that runs out of time may still leave a better result.
+                if goal.best is not before:
+                    self._portfolio.winner = self
+                    self.letters = len(result) if isinstance(result, Word) else None
+            self.has_result = True
             return True
         return False
 

@@ -1,15 +1,10 @@
 """What all the work on one input shares: its settings, its clock, and the plugins that have failed."""
 
 import functools
-import os
 from collections.abc import Callable
 from typing import Any
 
-import attrs
-
-from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
-from thsynth._jobs.reading import load, read_until
 from thsynth._search.clock import Clock
 from thsynth._search.rewriting import Rewriter
 from thsynth._search.settings import Settings
@@ -26,14 +21,6 @@ class Session:
         self.delegated = False
         """Whether a strategy handed a piece to the others, so that any installed strategy may have had a part."""
         self._options: dict[int, dict[str, Any]] = {}
-
-    def read(self, source: object) -> Reading:
-        """A file, a Source or a Python operator, read as the settings say and within the time limit."""
-        settings = self.settings
-        given = load(source) if isinstance(source, str | os.PathLike) else source
-        if isinstance(given, Source):
-            given = attrs.evolve(given, ancillas=settings.ancillas, minimize=settings.minimize)
-        return read_until(given, settings.use, settings.outputs, self.clock)
 
     def options_for(self, entry: Entry) -> dict[str, Any]:
         if id(entry.component) not in self._options:

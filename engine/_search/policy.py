@@ -1,0 +1,23 @@
+"""How much work and time each part of a job gets. docs/scheduling.md gives the reasons.
+
+Effort and ticks decide the result. The clock is only a ceiling, which most searches never meet.
+"""
+
+# Effort, as a share of a strategy's usual work.
+QUICK = 0.1  # A piece with less gets constructions only.
+SECOND_OPINION = 0.05  # for a search on another form of a spec that already has a good circuit
+NEAR = 1.5  # times the lower bound: a circuit that is this good is hard to beat
+
+# Ceilings, as shares of the time left.
+STEP = 0.5  # for a step that others wait for: the matrix, the bound, a turn
+MOST = 0.8  # for the builders before the improvers, and for a search before it should finish
+UNITARY = 0.6  # for the search without measurement, where measurement is allowed
+UNITARY_IF_LONG, LONG = 0.2, 5_000  # or this, on so many Toffolis, once a pass has gained by measuring
+RENEWING = 0.99  # An improver that brings the count below this share gets its ceiling anew.
+
+PROOF_GRACE_SECONDS = 6.0  # past the limit, which leaves time to write the result
+
+
+def backoff(failures: int) -> int:
+    """After so many turns in a row without a gain, an improver's effort is divided by this, and its wait grows."""
+    return 1 << max(0, failures - 1)

@@ -1,0 +1,232 @@
+"""Who runs when: the linear passes, then the builders in turns, then the improvers on the best circuit."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Iterator
+
+import attrs
+
+from thsynth._host.registry import INPUT, Entry
+from thsynth._host.strategy import Context, Cost, Problem, Strategy
+from thsynth._search import policy
+from thsynth._search.clock import Term
+from thsynth._search.forms import Forms
+from thsynth._search.goals import CircuitGoal, Goal, Outclassed
+from thsynth._search.runner import Outcome, Runner
+from thsynth._search.session import Session
+from thsynth._values.circuit import Circuit
+from thsynth._values.errors import InputError
+from thsynth._values.function import Function
+from thsynth._values.matrix import Matrix
+from thsynth._values.spec import Spec
+from thsynth._values.word import Word
+
+
+class _Input(Strategy):
+    name, takes, linear = INPUT, (object,), True
+
+    def __init__(self, origin: Word | Circuit) -> None:
+        self._origin = origin
+        self.measurement = isinstance(origin, Circuit) and origin.measurements > 0
+
+    def decline(self, problem: Problem) -> str | None:
+        return "it measures, which needs --measure" if self.measurement and not problem.measure else None
+
+    def run(self, problem: Problem, context: Context) -> Iterator[Word | Circuit]:
+        yield self._origin
+
+
+def input_entry(origin: Word | Circuit) -> Entry:
+    """The word or circuit that the user gave, as a competitor."""
+    return Entry("strategy", INPUT, _Input(origin), "", None)
+
+
+class Portfolio:
+    def __init__(
+        self, goal: Goal, entries: list[Entry], session: Session, busy: tuple[str, ...] = (), outer: Term | None = None
+    ) -> None:
+        self.goal = goal
+        self.session = session
+        self.busy = busy
+        """The strategies that are waiting for this portfolio's result."""
+        self.runners = [Runner(entry, self) for entry in entries]
+        self.winner: Runner | None = None
+        self._outer = outer or Term(math.inf, session.clock.limit)
+        self._aside: list[tuple[Circuit, Runner | None]] = []
+        """What the passes gained by measuring, while the searches still work without."""
+        self._fresh: deque[Runner] = deque()
+        self._resting: deque[Runner] = deque()
+        self._halfway = math.inf
+        self._end = self._outer.end
+
+    @property
+    def ticks(self) -> int:
+        return sum(runner.ticks for runner in self.runners)
+
+    def run(self, measure: bool = False) -> None:
+        """The searches run without measurement first, so that allowing it never makes a result worse."""
+        clock, goal, end = self.session.clock, self.goal, self._outer.end
+        measuring = [runner for runner in self.runners if measure and runner.strategy.measurement]
+        try:
+            self._build([runner for runner in self.runners if runner.strategy.linear], end)
+            self._run_passes(measuring, None)
+            before, ceiling = goal.best, self._unitary_end(measuring)
+            self._build([runner for runner in self.runners if not runner.strategy.linear], ceiling)
+            self._run_passes(measuring, before)
+            before = goal.best
+            self._improve(self.runners, min(ceiling, self._unitary_end(measuring)), after_passes=True)
+            if not measuring:
+                return
+            self._run_passes(measuring, before)
+            goal.problem = self._with_measurement()
+            builds = isinstance(goal.problem.spec, Function)
+            self._improve(measuring, clock.toward(end, policy.STEP) if builds else end, after_passes=True)
+            before = goal.best
+            self._take_what_is_aside()
+            self._build(measuring, end)
+            if goal.best is not before:
+                self._improve(measuring, end)
+        finally:
+            self._take_what_is_aside()
+
+    def solve(
+        self, asker: Runner, spec: Spec, effort: float, ancillas: int | None, below: float | None, quick: bool | None
+    ) -> Circuit | None:
+        """A portfolio of its own for a piece of the asker's work."""
+        if not isinstance(spec, Spec):
+            raise InputError(f"solve takes a Matrix or another spec, not {spec!r:.40}")
+        spec = spec.padded() if isinstance(spec, Matrix) else spec
+        whole, busy, clock = self.goal.problem, (*self.busy, asker.entry.name), self.session.clock
+        quick = (whole.quick or asker.effort * effort < policy.QUICK) if quick is None else quick
+        problem = Problem(
+            spec,
+            ancillas=whole.ancillas if ancillas is None else ancillas,
+            seed=whole.seed,
+            minimize="toffolis" if quick else whole.minimize,
+            effort=asker.effort * effort,
+            jobs=whole.jobs,
+            quick=quick,
+        )
+        ceiling = self.goal.to_beat if below is None else Cost(math.ceil(below), 0, 0) if below < math.inf else None
+        goal = CircuitGoal(problem, Forms(spec, clock), self.session, ceiling)
+        entries = [input_entry(spec)] if isinstance(spec, Circuit) else []
+        entries += [entry for entry in self.session.helpers(busy) if not (quick and entry.component.improves)]
+        end = asker.term.end if self.goal.best is not None else self._outer.end
+        piece = Portfolio(goal, entries, self.session, busy, Term(asker.term.late, end))
+        piece.run()
+        asker.spent += piece.ticks
+        return goal.best
+
+    def poll(self, term: Term) -> None:
+        """Once a turn has taken half the time left, run those that have had none: that is the reserve."""
+        clock = self.session.clock
+        while self._fresh and clock.elapsed > self._halfway and not self._is_decided():
+            self._take_turn(self._fresh.popleft())
+            self._halfway = 0.0
+            if self.goal.is_reached():
+                raise Outclassed("another strategy found a minimal result meanwhile")
+        clock.poll_until(self._outer.end if self.goal.best is None else term.end)
+
+    def outcomes(self) -> tuple[Outcome, ...]:
+        otherwise = "the search was over before it was done"
+        if self.goal.is_reached() or (isinstance(self.goal.best, Circuit) and not self.goal.has_room()):
+            otherwise = "a result met the lower bound"
+        elif self.session.clock.ran_out:
+            otherwise = "the time limit left it no turn"
+        return tuple(runner.outcome(runner is self.winner, otherwise) for runner in self.runners)
+
+    def _build(self, runners: list[Runner], end: float) -> None:
+        """The builders take turns, a result each turn."""
+        builders = [runner for runner in runners if not runner.strategy.improves and not runner.error]
+        if isinstance(self.goal.problem.spec, Function):  # Its matrix hides what the table shows.
+            builders.sort(key=lambda runner: Function not in runner.strategy.takes)
+        self._end = end if len(builders) == len(runners) else self.session.clock.toward(end, policy.MOST)
+        for runner in builders:
+            runner.begin(self._term(self._end))
+        self._fresh, self._resting = deque(builders), deque()
+        while (self._fresh or self._resting) and not self._is_decided():
+            self._take_turn((self._fresh or self._resting).popleft())
+        self._fresh.clear()
+
+    def _run_passes(self, measuring: list[Runner], seen: Word | Circuit | None) -> None:
+        """On a new best circuit. What they gain by measuring is set aside, since it would hide it from the searches."""
+        goal = self.goal
+        if goal.best is seen:
+            return
+        self._improve([runner for runner in self.runners if runner.strategy.linear], self._outer.end)
+        problem, best, winner = goal.problem, goal.best, self.winner
+        if isinstance(best, Circuit):
+            try:
+                goal.problem = self._with_measurement()
+                self._improve([runner for runner in measuring if runner.strategy.linear], self._outer.end)
+            finally:
+                if goal.best is not best and isinstance(goal.best, Circuit):
+                    self._aside.append((goal.best, self.winner))
+                goal.problem, goal.best, self.winner = problem, best, winner
+
+    def _take_what_is_aside(self) -> None:
+        while self._aside:
+            circuit, finder = self._aside.pop()
+            if self.goal.improves(circuit):
+                self.goal.best, self.winner = circuit, finder
+
+    def _improve(self, runners: list[Runner], end: float, after_passes: bool = False) -> None:
+        """Each improver has a turn, and another whenever one of the others has since saved a Toffoli."""
+        goal, improvers = self.goal, [runner for runner in runners if runner.strategy.improves]
+        if not isinstance(goal.best, Circuit):
+            for runner in improvers:
+                runner.step_aside("it improves a circuit, and there is none")
+            return
+        able = [runner for runner in improvers if goal.has_room() and runner.accepts()]
+        waiting = [runner for runner in able if not (after_passes and runner.strategy.linear)]
+        failures, rests_until = Counter[Runner](), Counter[Runner]()
+        while waiting and goal.has_room() and not self.session.clock.cuts_at(min(end, self._outer.late)):
+            runner = min(waiting, key=lambda each: (not each.strategy.linear, max(rests_until[each], self.ticks)))
+            waiting.remove(runner)
+            if self._improve_by(runner, 1 / policy.backoff(failures[runner]), end, policy.STEP if waiting else 1.0):
+                failures[runner] = 0
+                waiting += [other for other in able if other is not runner and other not in waiting and not other.error]
+            else:
+                failures[runner] += 1
+                rests_until[runner] = self.ticks + (policy.backoff(failures[runner]) - 1) * runner.spent
+
+    def _improve_by(self, runner: Runner, effort: float, end: float, share: float) -> bool:
+        """One turn, with this share of the time left. Return whether it saved a Toffoli."""
+        clock, goal = self.session.clock, self.goal
+        before = renewed_at = goal.toffolis
+        runner.begin(self._term(clock.toward(end, share)), effort)
+        while runner.advance() and goal.has_room():
+            if goal.toffolis < policy.RENEWING * renewed_at:
+                runner.term, renewed_at = self._term(clock.toward(end, share)), goal.toffolis
+        return goal.toffolis < before
+
+    def _with_measurement(self) -> Problem:
+        ancillas = self.session.settings.ancilla_budget(self.goal.problem.spec, measure=True)
+        return attrs.evolve(self.goal.problem, measure=True, ancillas=ancillas)
+
+    def _unitary_end(self, measuring: list[Runner]) -> float:
+        share = policy.UNITARY_IF_LONG if self._aside and self.goal.toffolis > policy.LONG else policy.UNITARY
+        return self.session.clock.toward(self._outer.end, share if measuring else 1.0)
+
+    def _term(self, end: float) -> Term:
+        return Term(min(self.session.clock.toward(end, policy.MOST), self._outer.late), end)
+
+    def _is_decided(self) -> bool:
+        if self.goal.is_reached() and not self._input_is_long():
+            return True
+        if self.winner is not None:
+            return self.session.clock.cuts_at(self._end)
+        # With no result yet, each strategy still gets its first turn; it ends at its first poll.
+        return not self._fresh and self.session.clock.cuts_at(self._outer.end)
+
+    def _input_is_long(self) -> bool:
+        """An input can have the fewest Toffolis and still far more other gates than it needs."""
+        cost, wires = self.goal.to_beat, self.goal.problem.spec.qubits
+        if cost is None or self.winner is None or self.winner.entry.name != INPUT:
+            return False
+        return cost.gates > (cost.toffolis + 2) * wires * (wires + 4)
+
+    def _take_turn(self, runner: Runner) -> None:
+        self._halfway = self.session.clock.toward(self._end, policy.STEP)
+        if runner.advance():
+            self._resting.append(runner)
