@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from thsynth._compiled import announcing
 from thsynth._jobs.files import check_writable, descriptor_of, real_path, write_whole
 from thsynth._values.errors import InputError
 from thsynth._values.wording import printable
@@ -125,9 +126,13 @@ def table(rows: Sequence[Sequence[object]], numeric: range = range(0)) -> str:
 
 @contextmanager
 def status_line(first: str = "reading") -> Iterator[Callable[[str], None] | None]:
-    """On a terminal, shows the latest status once the work has taken a second, and erases it at the end."""
+    """On a terminal, shows the latest status once the work has taken a second, and erases it at the end.
+
+    Anywhere, a first compilation gets a note.
+    """
     if not sys.stderr.isatty():
-        yield None
+        with announcing(lambda line: notes([line])):
+            yield None
         return
     latest, start, finished = [first], time.monotonic(), threading.Event()
 
@@ -142,7 +147,8 @@ def status_line(first: str = "reading") -> Iterator[Callable[[str], None] | None
     thread = threading.Thread(target=show, daemon=True)
     thread.start()
     try:
-        yield lambda message: latest.__setitem__(0, message)
+        with announcing(lambda line: print(f"\r\x1b[Knote: {line}", file=sys.stderr, flush=True)):
+            yield lambda message: latest.__setitem__(0, message)
     finally:
         finished.set()
         thread.join()

@@ -170,6 +170,7 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
         measure=session.settings.measure,
         sqrt2_exponent=posed.forms.sqrt2_exponent,
         assumes=posed.assumes,
+        trusted=goal.evidence.trusted(goal.best),
     )
 
 

@@ -1,11 +1,17 @@
 """The deadline that all the work on one input shares."""
 
 import functools
+import time
 from collections.abc import Callable
-from time import monotonic
 from typing import NamedTuple
 
+from thsynth._compiled import seconds_compiling
 from thsynth._host.faults import Stop
+
+
+def monotonic() -> float:
+    """The time, which stands still during a first compilation."""
+    return time.monotonic() - seconds_compiling()
 
 
 class OutOfTime(Stop):

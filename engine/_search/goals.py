@@ -64,7 +64,7 @@ class Goal(ABC):
 
     def _fall_back(self, stage: Stage | None) -> None:
         """On the last stage that is proved and in the form that was asked for."""
-        while stage and not (self.evidence._is_proved(stage.value) and self._fits(stage.value)):
+        while stage and not (self.evidence.is_proved(stage.value) and self._fits(stage.value)):
             stage = stage.previous
         if stage and self.improves(stage.value):
             self.best = stage.value
