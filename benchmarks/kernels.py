@@ -17,7 +17,7 @@ from thsynth.plugins.strategies.descent import _gains, _killers, _pauli_depth, _
 from thsynth.plugins.strategies.descent._codes import symmetric_codes
 from thsynth.plugins.strategies.descent._spans import highest_spans
 from thsynth.plugins.strategies.descent._states import Operator
-from thsynth.plugins.strategies.windows._walking import Walk
+from thsynth.plugins.strategies.windows._race import Trajectory
 from thsynth.testing import random_circuit
 from thsynth.toolkit._rank import walk
 from thsynth.toolkit.kernels import kernel
@@ -137,7 +137,9 @@ def walk_of_windows(tries: int = 200_000) -> Iterator[Case]:
     moves = Product.from_circuit(Circuit(41, ladder + ladder[-2::-1])).moves
     # A try compares the Paulis of about 3 pairs of moves, at 40 operations a pair, and scans 12 rows twice, at 3 each.
     operations = tries * (3 * 40 + 12 * 2 * 3)
-    yield Case(f"{tries:,} tries of the walk in windows", lambda: Walk(moves, [0]).advance(tries), operations, "scalar")
+    yield Case(
+        f"{tries:,} tries of the walk in windows", lambda: Trajectory(moves, [0]).advance(tries), operations, "scalar"
+    )
 
 
 def rows() -> Iterator[tuple[str, ...]]:

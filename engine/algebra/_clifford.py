@@ -1,6 +1,6 @@
 """Clifford and Product: any circuit as moves and one Clifford, at any width."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Self, overload
 
 import attrs
@@ -87,8 +87,9 @@ class Clifford:
             return Move._unchecked(map(self._frame.preimage, operator.paulis))
         return self._frame.preimage(operator)
 
-    def circuit(self) -> Circuit:
-        return Circuit(self.qubits, self._gates())
+    def circuit(self, poll: Callable[[], None] = lambda: None) -> Circuit:
+        """The time is up to quadratic in the wires. `poll` is called often, and may raise to stop the work."""
+        return Circuit(self.qubits, self._gates(poll=poll))
 
     def matrix(self) -> Matrix:
         limits.check_qubits(self.qubits)
@@ -97,8 +98,8 @@ class Clifford:
     def inverse(self) -> Self:
         return type(self)(self.qubits, reversed(self._gates()))
 
-    def _gates(self, moves: Iterable[Move] = ()) -> list[Gate]:
-        return gates_for(self.qubits, moves, self._frame._rows, self._negative)
+    def _gates(self, moves: Sequence[Move] = (), poll: Callable[[], None] = lambda: None) -> list[Gate]:
+        return gates_for(self.qubits, moves, self._frame, self._negative, poll)
 
     def __matmul__(self, other: "Clifford") -> "Clifford":
         """The matrix product: `other` acts first."""

@@ -45,12 +45,12 @@ def controlled_z(
 def and_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[Gate], tuple[int, int]]:
     """Gates after which the AND of two wires is the AND of all the controls. Their reverse undoes them."""
     count = min(len(controls) - 2, len(clean))
-    heads = [controls[0], *clean[:count]]
-    chain = [Gate.flip(heads[index], controls[index + 1], clean[index]) for index in range(count)]
+    partials = [controls[0], *clean[:count]]
+    chain = [Gate.flip(partials[index], controls[index + 1], clean[index]) for index in range(count)]
     if not chain:
         return [], (controls[0], controls[1])
-    gates, wire = _and_into_spent(controls[count + 1 :], heads[-2], controls[count])
-    return chain + gates, (heads[-1], wire)
+    gates, wire = _and_into_spent(controls[count + 1 :], partials[-2], controls[count])
+    return chain + gates, (partials[-1], wire)
 
 
 def _tree_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[Gate], tuple[int, int]]:

@@ -19,7 +19,9 @@ from thsynth.algebra._wires import Wires
 from thsynth.algebra.gf2 import bits_of, parity
 
 
-class Step(NamedTuple):
+class Elimination(NamedTuple):
+    """How one variable of the sum goes."""
+
     retired: int
     """A direction that moves no output."""
     corrector: int
@@ -27,11 +29,14 @@ class Step(NamedTuple):
     along earlier steps' directions. So moving along it mends a wrong outcome."""
 
 
+Step = Elimination
+
+
 def extract(
     qubits: int,
     products: list[Factors],
     terms: list[Factors],
-    steps: list[Step],
+    steps: list[Elimination],
     outputs: list[int],
     measure: bool,
     poll: Callable[[], None],
@@ -94,7 +99,7 @@ class _Builder:
         self.owed.add_lower_monomials(*term)
         self._record(wires.forms[a], wires.forms[b], wires.forms[c])
 
-    def retire(self, step: Step) -> None:
+    def retire(self, step: Elimination) -> None:
         wires = self._wires
         *others, wire = wires.changed_by(step.retired)
         for other in others:
@@ -130,7 +135,7 @@ class _Builder:
         wires.arrange(outputs)
         for name in "xh" * 4 * self.owed.affine:  # -1
             wires.emit(name, 0)
-        return [gate for gate in wires.gates if gate]
+        return wires.output.gates()
 
     def _record(self, a: int, b: int, c: int) -> None:
         self.owed.add_lower_monomials(a, b, c)

@@ -52,8 +52,15 @@ class Frame:
 
     def image(self, pauli: Pauli) -> Pauli:
         """F P F⁻¹. The time goes with the number of wires that gates have touched."""
-        unsigned = Pauli(*self._image_masks(pauli))
-        return -unsigned if self.preimage(unsigned).negative != pauli.negative else unsigned
+        x, z, negative = pauli
+        image_x = image_z = touched = 0
+        # The image has an X on a wire just if it anticommutes with the Z there, and the other way round.
+        for wire, (of_x, of_z) in self._rows.items():
+            touched |= 1 << wire
+            image_x |= (not pauli.commutes_with(of_z)) << wire
+            image_z |= (not pauli.commutes_with(of_x)) << wire
+        unsigned = Pauli(image_x | x & ~touched, image_z | z & ~touched)
+        return -unsigned if self.preimage(unsigned).negative != negative else unsigned
 
     def is_identity(self) -> bool:
         """Whether F is I or -I."""
@@ -63,19 +70,6 @@ class Frame:
         other = Frame()
         other._rows.update(self._rows)
         return other
-
-    def _image_masks(self, pauli: Pauli) -> tuple[int, int]:
-        """The image has an X on a wire just if it anticommutes with the Z there, and the other way round."""
-        x, z, _ = pauli
-        image_x = image_z = touched = 0
-        for wire, (of_x, of_z) in self._rows.items():
-            bit = 1 << wire
-            touched |= bit
-            if (x & of_z[1] ^ z & of_z[0]).bit_count() & 1:
-                image_x |= bit
-            if (x & of_x[1] ^ z & of_x[0]).bit_count() & 1:
-                image_z |= bit
-        return image_x | x & ~touched, image_z | z & ~touched
 
 
 class _Rows(dict[int, tuple[Pauli, Pauli]]):

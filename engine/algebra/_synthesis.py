@@ -2,19 +2,23 @@
 
 The gates that bring a move onto its wires are not undone. They become the frame in which the later
 moves are seen, and the final Clifford pays for them all at once.
+
+Paulis are rows, stored by column: column 2w has a bit for each row with an X on wire w, and column 2w + 1 for a Z.
+The gate (u, v) is the CZ of the two Paulis that the columns u and v stand for, so a CX for an X and a Z.
 """
 
-from collections.abc import Iterable, Mapping
-from itertools import combinations, product
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, combinations, islice, product
 
 from thsynth._values.gate import Gate
-from thsynth.algebra._controls import controlled_x
+from thsynth.algebra._controls import controlled_x, controlled_z
 from thsynth.algebra._frame import Frame
 from thsynth.algebra._pauli import Move, Pauli
 from thsynth.algebra._sign import starts_negative
 from thsynth.algebra.gf2 import bits_of, echelon, span
 
-# How many rows of the frame may be read to choose the wire that is restored next.
+# How many wires' rows may be read to choose the wire that is restored next.
 _ROWS_PER_CHOICE = 256
 # Pairing saves half a gate for each wire with both X and Z. Past this many, a fan is far quicker to follow.
 _MOST_PAIRED = 16
@@ -24,188 +28,180 @@ _MOST_COMBINED = 8
 _NEGATED = {"xz": "zx", "z": "xzx", "x": "zxz", "": "xzxz"}
 
 
-def gates_for(
-    qubits: int, moves: Iterable[Move], preimages: Mapping[int, tuple[Pauli, Pauli]], negative: bool
-) -> list[Gate]:
-    """The moves, then the Clifford with these preimages and this sign. Wire `qubits` is a clean ancilla."""
-    writer = _Writer(qubits)
+def gates_for(qubits: int, moves: Sequence[Move], frame: Frame, negative: bool, poll: Callable[[], None]) -> list[Gate]:
+    """The moves, then the Clifford of this frame with this sign. Wire `qubits` is a clean ancilla."""
+    writer, row = Writer(qubits, frame, (pauli for move in moves for pauli in move.paulis), poll), 2 * qubits
     for move in moves:
-        writer.write_move(move)
-    writer.write_clifford(preimages, negative)
-    return writer.gates
+        writer.write_move(range(row, row := row + len(move.paulis)))
+    writer.write_clifford(negative)
+    return writer.output.gates()
 
 
-class _Writer:
-    """At all times `gates` equal the moves written so far, followed by the Clifford of `frame`."""
+class GateList:
+    """Gates as they are written. One cancels against its equal, if that is the latest on all its wires."""
 
-    def __init__(self, qubits: int) -> None:
-        self.qubits = qubits
-        self.gates: list[Gate] = []
-        self.frame = Frame()
-        self._frame_gates: list[Gate] = []  # the frame's gates, and with `_negated` its sign
+    def __init__(self) -> None:
+        self._gates: list[Gate | None] = []
+        self._on_wire: defaultdict[int, list[int]] = defaultdict(list)
+
+    def add(self, gate: Gate, may_cancel: bool = True) -> None:
+        stacks = [self._on_wire[wire] for wire in set(gate.wires)]
+        last = stacks[0][-1] if stacks[0] and may_cancel else None
+        if last is not None and self._gates[last] == gate and all(stack[-1] == last for stack in stacks):
+            self._gates[last] = None
+            for stack in stacks:
+                stack.pop()
+        else:
+            for stack in stacks:
+                stack.append(len(self._gates))
+            self._gates.append(gate)
+
+    def gates(self) -> list[Gate]:
+        return [gate for gate in self._gates if gate]
+
+
+class Writer:
+    """The output equals the moves written so far, and then a Clifford, through which all the rows are seen.
+
+    The first rows are those of the frame to be reached, one for each column, and the given Paulis follow.
+    """
+
+    hides_signs = True
+    """Whether a Toffoli's signs join that Clifford at no cost, where they would otherwise take X gates."""
+
+    def __init__(self, qubits: int, frame: Frame, paulis: Iterable[Pauli], poll: Callable[[], None]) -> None:
+        self.output = GateList()
+        self._qubits, self._poll = qubits, poll
+        self._columns, self._signs = [0] * (2 * qubits), 0
+        self._cliffords: list[Gate] = []  # with `_negated` for their sign
         self._negated = False
-        self._tracked: list[tuple[int, int]] = []  # the masks of the Paulis being worked on
+        for row, pauli in enumerate(chain(*(frame._rows[wire] for wire in range(qubits)), paulis)):
+            poll()
+            self._signs |= pauli.negative << row
+            for kind in (0, 1):
+                for wire in bits_of(pauli[kind]):
+                    self._columns[2 * wire + kind] |= 1 << row
 
-    def write_move(self, move: Move) -> None:
-        if not move.paulis:
+    def write_move(self, rows: Sequence[int]) -> None:
+        """The move of the Paulis in these rows."""
+        if not rows:
             self._negated ^= True
             return
-        self._tracked = [self.frame._image_masks(pauli) for pauli in move.paulis]
-        placed = self._place()
-        target = max(placed, key=lambda wire: (placed[wire], wire))
-        for wire, is_x in placed.items():
-            if is_x != (wire == target):
-                self._h(wire)
-        controls = sorted(placed.keys() - {target})
-        zeros = self._zero_controls(move, list(placed))
-        self._tracked = []
-        if len(placed) != 3:
-            for wire in zeros:
-                (self._phase if wire == target else self._x)(wire)
-        self.gates += controlled_x(controls, target, [self.qubits])
-        if len(placed) == 3 and zeros:
-            # The move and the plain Toffoli differ by a Clifford. It joins the frame, and costs no gate.
-            written, self.gates = self.gates, []
-            self._h(target)
-            for omitted in (*combinations(zeros, 1), *combinations(zeros, 2)):
-                self._phase(*(wire for wire in placed if wire not in omitted))
+        placed = sorted(self._place(rows), key=lambda column: not column & 1)
+        *controls, target = wires = [column >> 1 for column in placed]
+        # Each row is one equation, with its sign in bit 0. Reduced, each says whether one wire asks for 0.
+        equations = echelon(self._row(row, placed) << 1 | ~self._signs >> row & 1 for row in rows)
+        zeros = [each.bit_length() - 2 >> 1 for each in equations if not each & 1]
+        for column in placed:
+            if column & 1 == (column >> 1 == target):
+                self._write(Gate.of("h", column >> 1))
+        is_hidden = self.hides_signs and len(rows) == 3
+        for wire in () if is_hidden else zeros:
+            self._write(*controlled_z([wire]) if wire == target else [Gate.flip(wire)])
+        for gate in controlled_x(controls, target, [self._qubits]):
+            self.output.add(gate, may_cancel=False)
+        if is_hidden and zeros:  # The move and the plain Toffoli differ by a Clifford.
+            omissions = (*combinations(zeros, 1), *combinations(zeros, 2))
+            phases = (controlled_z([wire for wire in wires if wire not in omitted]) for omitted in omissions)
+            for gate in chain([Gate.of("h", target)], *phases, [Gate.of("h", target)]):
+                self._apply(gate)
             self._negated ^= len(zeros) == 3
-            self._h(target)
-            self.gates = written
 
-    def write_clifford(self, preimages: Mapping[int, tuple[Pauli, Pauli]], negative: bool) -> None:
-        """Add gates until the frame is that Clifford."""
-        rows = self.frame._rows
-        wanted = {wire: preimages[wire] for wire in sorted({*preimages, *rows})}
-
-        def masks(wire: int) -> list[tuple[int, int]]:
-            return [self.frame._image_masks(pauli) for pauli in wanted[wire]]
+    def write_clifford(self, negative: bool) -> None:
+        """Add gates until the frame is reached, with this sign."""
+        frame_rows = (1 << 2 * self._qubits) - 1
+        astray = sorted({index >> 1 for index, column in enumerate(self._columns) if column & frame_rows != 1 << index})
+        support = [2 * wire + kind for wire in astray for kind in (0, 1)]
 
         def effort(wire: int) -> int:
-            return sum(x.bit_count() + z.bit_count() + 2 * (not (x | z) >> wire & 1) for x, z in masks(wire))
+            self._poll()
+            rows = (self._row(2 * wire + kind, support) for kind in (0, 1))
+            return sum(row.bit_count() + 2 * (not row >> 2 * wire & 3) for row in rows)
 
-        remaining = [
-            wire for wire, (x, z) in wanted.items() if (x[:2], z[:2]) != (rows[wire][0][:2], rows[wire][1][:2])
-        ]
-        remaining.sort(key=effort)
-        choices = _ROWS_PER_CHOICE // max(1, len(wanted))
-        while remaining:
-            wire = min(remaining[:choices], key=effort) if choices > 1 else remaining[0]
-            remaining.remove(wire)
-            self._tracked = masks(wire)
-            self._restore_z(wire)
-            self._restore_x(wire)
-        self._tracked = []
-        needs = {wire: "x" * (z != rows[wire][1]) + "z" * (x != rows[wire][0]) for wire, (x, z) in wanted.items()}
-        self._write_paulis(needs or {0: ""}, negative)
+        choices = _ROWS_PER_CHOICE // max(1, len(astray))
+        astray.sort(key=effort)
+        while astray:
+            wire = min(astray[:choices], key=effort) if choices > 1 else astray[0]
+            astray.remove(wire)
+            place, is_z = divmod(self._isolate(self._row(2 * wire + 1, support), wire), 2)
+            if not is_z:
+                self._write(Gate.of("h", place))
+            if place != wire:
+                self._write(Gate.flip(wire, place), Gate.flip(place, wire))
+            self._isolate(self._row(2 * wire, support), wire)  # The wire is only a control, which keeps its Z.
+        self._write_paulis(negative)
 
-    def _write_paulis(self, needs: dict[int, str], negative: bool) -> None:
+    def _write_paulis(self, negative: bool) -> None:
+        needs = [("", "z", "x", "xz")[self._signs >> 2 * wire & 3] for wire in range(self._qubits)]
+
         def spelled() -> list[Gate]:
-            steps = ((name, wire) for wire, letters in needs.items() for name in letters.replace("z", "hxh"))
-            return [Gate.of(name, wire) for name, wire in steps]
+            return [Gate.of(name, wire) for wire, letters in enumerate(needs) for name in letters.replace("z", "hxh")]
 
-        if starts_negative(self.qubits, self._frame_gates + spelled()) ^ self._negated != negative:
-            wire = min(needs, key=lambda wire: list(_NEGATED).index(needs[wire]))
-            needs[wire] = _NEGATED[needs[wire]]
-        self.gates += spelled()
+        if starts_negative(self._qubits, self._cliffords + spelled()) ^ self._negated != negative:
+            cheapest = next(letters for letters in _NEGATED if letters in needs)
+            needs[needs.index(cheapest)] = _NEGATED[cheapest]
+        self._write(*spelled())
 
-    def _place(self) -> dict[int, bool]:
-        """Make the tracked Paulis span an X or a Z on a wire each. True marks an X."""
-        placed: dict[int, bool] = {}
-        free = (1 << self.qubits) - 1
-        while len(placed) < len(self._tracked):
-            codes = [code for x, z in self._tracked if (code := (x & free) << self.qubits | z & free)]
-            sums = filter(None, span(codes[:_MOST_COMBINED]))
-            lightest = min(sums, key=lambda code: ((code >> self.qubits | code) & free).bit_count())
-            wire, is_x = self._isolate(lightest >> self.qubits, lightest & free, as_x=not any(placed.values()))
-            placed[wire] = is_x
-            free ^= 1 << wire
+    def _row(self, row: int, among: Iterable[int]) -> int:
+        """The mask of its columns."""
+        bit, columns = 1 << row, self._columns
+        return sum([1 << index for index in among if columns[index] & bit])
+
+    def _place(self, rows: Sequence[int]) -> list[int]:
+        """Make these rows span an X or a Z on a wire each, and return those columns."""
+        chosen, placed = sum(1 << row for row in rows), list[int]()
+        free = {index ^ kind for index, column in enumerate(self._columns) if column & chosen for kind in (0, 1)}
+        for _ in rows:
+            sums = span(islice(filter(None, (self._row(row, free) for row in rows)), _MOST_COMBINED))
+            lightest = min(filter(None, sums), key=int.bit_count)
+            placed.append(self._isolate(lightest, as_x=all(column & 1 for column in placed)))
+            free.remove(placed[-1])
         return placed
 
-    def _zero_controls(self, move: Move, wires: list[int]) -> list[int]:
-        """The wires on which a placed move asks for the eigenvalue +1, where the plain gate asks for -1."""
-        signs = [self.frame.preimage(Pauli(*masks)) != p for masks, p in zip(self._tracked, move.paulis, strict=True)]
-        pairs = zip(self._tracked, signs, strict=True)
-        # Each Pauli is one equation, with its right side in bit 0. Reduced, each is about one wire.
-        ones = 0
-        for equation in echelon((x | z) << 1 | (not negative) for (x, z), negative in pairs):
-            ones |= (equation & 1) << equation.bit_length() - 2
-        return [wire for wire in wires if not ones >> wire & 1]
-
-    def _restore_z(self, wire: int) -> None:
-        place, is_x = self._isolate(*self._tracked[1], prefer=wire)
-        if is_x:
-            self._h(place)
-        if place != wire:
-            self._cx(wire, place)
-            self._cx(place, wire)
-
-    def _restore_x(self, wire: int) -> None:
-        """Only as a control is `wire` touched, which keeps its Z in place."""
-        x, z = self._split_ys(*self._tracked[0], first=wire)
-        if z:
-            place = self._gather(z, None, are_x=False)
-            self._h(place)
-            x |= 1 << place
-        self._gather(x, wire, are_x=True)
-
-    def _isolate(self, x: int, z: int, prefer: int | None = None, as_x: bool = False) -> tuple[int, bool]:
-        """Turn the symmetric Pauli X^x Z^z into one X or Z. Return its wire, and whether it is an X.
+    def _isolate(self, pauli: int, prefer: int | None = None, as_x: bool = False) -> int:
+        """Bring the symmetric Pauli with these columns onto one, and return that.
 
         It ends on the wire `prefer` if it acts there. Otherwise `as_x` settles any free choice.
         """
-        x, z = self._split_ys(x, z, prefer)
-        if not x or not z:
-            return self._gather(x | z, prefer, are_x=bool(x)), bool(x)
-        x_wire, z_wire = self._gather(x, prefer, are_x=True), self._gather(z, prefer, are_x=False)
-        if prefer in (x_wire, z_wire):
-            as_x = prefer == x_wire
-        self._h(z_wire if as_x else x_wire)
-        self._cx(x_wire, z_wire)
-        return (x_wire, True) if as_x else (z_wire, False)
-
-    def _split_ys(self, x: int, z: int, first: int | None) -> tuple[int, int]:
-        """Leave no wire with both X and Z. The wire `first` is only ever a control."""
-        if not x & z:
-            return x, z
-        both = sorted(bits_of(x & z), key=lambda wire: wire != first)
-        paired = len(both) <= _MOST_PAIRED
-        for control, target in zip(both[::2], both[1::2], strict=True) if paired else product(both[:1], both[1:]):
-            self._cx(control, target)
-            x, z = x ^ 1 << target, z ^ 1 << control
-        return x, z
-
-    def _gather(self, mask: int, prefer: int | None, are_x: bool) -> int:
-        """Merge the X, or the Z, on these wires into one, and return its wire."""
-        if not mask & mask - 1:
-            return mask.bit_length() - 1
-        hub, *spokes = sorted(bits_of(mask), key=lambda wire: wire != prefer)
-        for spoke in spokes:
-            self._cx(*((hub, spoke) if are_x else (spoke, hub)))
+        self._poll()
+        both = [index >> 1 for index in bits_of(pauli & pauli >> 1) if not index & 1]
+        both.sort(key=lambda wire: wire != prefer)
+        is_paired = len(both) <= _MOST_PAIRED
+        for control, target in zip(both[::2], both[1::2], strict=True) if is_paired else product(both[:1], both[1:]):
+            self._write(Gate.flip(control, target))
+            pauli ^= 1 << 2 * target | 2 << 2 * control
+        hub, *others = sorted(bits_of(pauli), key=lambda index: (index >> 1 != prefer, index & 1 == as_x))
+        alike, unlike = ([index for index in others if (index ^ hub) & 1 == kind] for kind in (0, 1))
+        if unlike:
+            for index in unlike[1:]:
+                self._join(index, unlike[0] ^ 1)
+            self._write(Gate.of("h", unlike[0] >> 1))
+            alike.append(unlike[0] ^ 1)
+        for index in alike:
+            self._join(index, hub ^ 1)
         return hub
 
-    def _phase(self, *wires: int) -> None:
-        """Z on one wire, or CZ on two."""
-        self._h(wires[-1])
-        self._add_clifford(Gate.flip(*wires))
-        self._h(wires[-1])
+    def _join(self, u: int, v: int) -> None:
+        """Write the gate (u, v). It takes column u from the rows that have column v ^ 1."""
+        u, v = (u, v) if u & 1 else (v, u)
+        turned = [] if (u ^ v) & 1 else [Gate.of("h", (v if u & 1 else u) >> 1)]
+        self._write(*turned, Gate.flip(u >> 1, v >> 1), *turned)
 
-    def _x(self, wire: int) -> None:
-        self._add_clifford(Gate.flip(wire))
+    def _write(self, *gates: Gate) -> None:
+        for gate in gates:
+            self._apply(gate)
+            self.output.add(gate)
 
-    def _cx(self, control: int, target: int) -> None:
-        self._tracked = [(x ^ (x >> control & 1) << target, z ^ (z >> target & 1) << control) for x, z in self._tracked]
-        self._add_clifford(Gate.flip(control, target))
-
-    def _h(self, wire: int) -> None:
-        if self._tracked:
-            self._tracked = [(x ^ (x ^ z) & 1 << wire, z ^ (x ^ z) & 1 << wire) for x, z in self._tracked]
-        self._add_clifford(Gate.of("h", wire))
-
-    def _add_clifford(self, gate: Gate) -> None:
-        self.frame.apply(gate)
-        self._frame_gates.append(gate)
-        if self.gates and self.gates[-1] == gate:
-            self.gates.pop()
-        else:
-            self.gates.append(gate)
+    def _apply(self, gate: Gate) -> None:
+        columns, x = self._columns, 2 * gate.wires[0]
+        if gate.name == "cx":
+            target = 2 * gate.wires[1]
+            columns[target] ^= columns[x]
+            columns[x + 1] ^= columns[target + 1]
+        elif gate.name == "x":
+            self._signs ^= columns[x + 1]
+        else:  # H or K
+            for x in [2 * wire for wire in gate.wires]:
+                self._signs ^= columns[x] & columns[x + 1]
+                columns[x], columns[x + 1] = columns[x + 1], columns[x]
+        self._cliffords.append(gate)

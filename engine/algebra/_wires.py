@@ -1,11 +1,11 @@
 """Wires: gates as they are written, and the affine forms that they leave on the wires."""
 
 import heapq
-from collections import defaultdict
 from collections.abc import Sequence
 
 from thsynth._values.gate import Gate
 from thsynth.algebra._masks import Masks
+from thsynth.algebra._synthesis import GateList
 from thsynth.algebra.gf2 import bits_of, span
 
 
@@ -20,22 +20,12 @@ class Wires:
             self.forms.flip(wire, 2 << wire)
             self.movers.flip(wire, 2 << wire)
         self.width = qubits
-        self.gates: list[Gate | None] = []
+        self.output = GateList()
         self._idle: list[int] = []
-        self._on_wire: defaultdict[int, list[int]] = defaultdict(list)
 
     def emit(self, name: str, *wires: int) -> None:
-        """Add a gate, or cancel it against its twin."""
-        gate, stacks = Gate.of(name, *wires), [self._on_wire[wire] for wire in set(wires)]
-        last = stacks[0][-1] if stacks[0] else None
-        if last is not None and gate.kind.unitary and self.gates[last] == gate and all(s[-1] == last for s in stacks):
-            self.gates[last] = None
-            for stack in stacks:
-                stack.pop()
-        else:
-            for stack in stacks:
-                stack.append(len(self.gates))
-            self.gates.append(gate)
+        gate = Gate.of(name, *wires)
+        self.output.add(gate, may_cancel=gate.kind.unitary)
 
     def split(self, form: int) -> tuple[int, int]:
         """A mask of wires, and what the form has beyond their sum: a constant, if the wires can give the form."""

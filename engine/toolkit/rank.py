@@ -29,6 +29,7 @@ def lower_rank(
     back as they were given. The result does not depend on `jobs`.
     """
     rng = random.Random(seed)
-    parts = [rebuild_multipliers(part, rng) for part in summands(merge_shared(terms))]
+    poll = context.poll if context else lambda: None
+    parts = [rebuild_multipliers(part, rng, poll) for part in summands(merge_shared(terms, poll))]
     total = sum(map(len, parts))
     return [term for part in parts for term in search(part, ticks * len(part) / total, rng, jobs, context)]

@@ -3,7 +3,6 @@
 from thsynth import Strategy, hookimpl
 from thsynth.plugins.strategies.columns import Columns
 from thsynth.plugins.strategies.commuting import Commuting
-from thsynth.plugins.strategies.deferred import Deferred
 from thsynth.plugins.strategies.descent import Descent
 from thsynth.plugins.strategies.factors import Factors
 from thsynth.plugins.strategies.global_ import Global
@@ -11,7 +10,7 @@ from thsynth.plugins.strategies.householder import Householder
 from thsynth.plugins.strategies.inplace import InPlace
 from thsynth.plugins.strategies.layers import Layers
 from thsynth.plugins.strategies.local import Local
-from thsynth.plugins.strategies.measured import Measured
+from thsynth.plugins.strategies.measured import Deferred, Measured
 from thsynth.plugins.strategies.oracle import Oracle
 from thsynth.plugins.strategies.reversible import Reversible
 from thsynth.plugins.strategies.shallow import Shallow

@@ -1,17 +1,43 @@
-"""Cut gates into pieces on few wires each, by what depends on what.
+"""Where to cut a circuit, and what must keep its order.
 
 On each wire, a run is a maximal series of gates that act alike there. Gates that share only runs commute.
 """
 
 import heapq
-from collections.abc import Callable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 
 from thsynth._values.gate import Gate
+from thsynth.algebra import Move, gf2
 
 _LOOKED_AT = 64  # ready gates on a wire that joins a piece, so that a much used control costs no more than another
 _GATES_PER_TOFFOLI = 40
 _BETWEEN_POLLS = 10_000
+
+
+def clashes(moves: Iterable[Move]) -> Iterator[int]:
+    """For each move of three Paulis, the mask of the earlier ones with which it does not commute."""
+    # For each wire and each of the three Paulis, the moves that have an X there, and those that have a Z.
+    xs, zs = (defaultdict[int, list[int]](lambda: [0, 0, 0]) for _ in range(2))
+    for position, move in enumerate(moves):
+        found = 0
+        for slot, (x, z, _) in enumerate(move.paulis):
+            a = b = c = 0
+            for mask, same, other in ((x, xs, zs), (z, zs, xs)):
+                for wire in gf2.bits_of(mask):
+                    a, b, c = a ^ other[wire][0], b ^ other[wire][1], c ^ other[wire][2]
+                    same[wire][slot] |= 1 << position
+            found |= a | b | c
+        yield found & ~(1 << position)
+
+
+def halves(toffolis: range, losses: Sequence[int]) -> tuple[range, range]:
+    """Two or more Toffolis, by number, parted well inside and at the least loss. `losses[n]` is for a cut before n."""
+    margin, middle = len(toffolis) // 8 + 1, toffolis[len(toffolis) // 2]
+    places = range(toffolis.start + margin, toffolis.stop - margin + 1)
+    place = min(places, key=lambda each: (losses[each], abs(each - middle)))
+    return range(toffolis.start, place), range(place, toffolis.stop)
 
 
 def cut(gates: Sequence[Gate], wires: int, toffolis: int, poll: Callable[[], None]) -> Iterator[list[int]]:

@@ -1,75 +1,80 @@
 """Draft: a circuit on its way to fewer Toffolis, with the derivation so far."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Iterable
 
 from thsynth._values.circuit import Circuit
+from thsynth._values.gate import Gate
 from thsynth.algebra import Derivation, Patch
 from thsynth.toolkit._circuits.cutting import cut
 from thsynth.toolkit._circuits.stretch import Stretch
 
-GATES_PER_TOFFOLI = 100  # by which a circuit may grow for each one saved
-_MOST_AT_LEISURE = 4_000  # Toffolis
-
-
-def spare_gates(given: Circuit, circuit: Circuit) -> int:
-    """How many gates may yet be added to a circuit that came from `given`: half its number, and some for each gain."""
-    return max(0, 3 * len(given) // 2 + GATES_PER_TOFFOLI * (given.toffolis - circuit.toffolis) - len(circuit))
+_GATES_PER_TOFFOLI = 100
 
 
 class Draft:
-    """Call `cut`, then `keep` the stretches that were changed, and cut again or take the `derivation`."""
+    """Take stretches from one `cut`, or from `stretch`. Then `keep` patches that do not overlap, in any order.
 
-    def __init__(self, start: Circuit, poll: Callable[[], None] = lambda: None, spare: int = 0) -> None:
-        """It may grow by `spare` gates, beside those that its own gains pay for."""
-        self.start = start
-        self.toffolis = start.toffolis
-        self._poll = poll
-        self._allowance = spare
-        self._patches: list[Patch] = []
-        self._gates = self._ordered = start.gates
-        self._begins: dict[Stretch, int] = {}
-        self._kept: dict[int, Patch] = {}
+    The outcome has at most `growth` times the gates of `given`, from which `start` came, plus 100 for each Toffoli
+    saved.
+    """
+
+    def __init__(
+        self, start: Circuit, poll: Callable[[], None] = lambda: None, given: Circuit | None = None, growth: float = 1.5
+    ) -> None:
+        given = start if given is None else given
+        self._start, self._poll, self._gates = start, poll, start.gates
+        self._allowance = int(growth * len(given)) + _GATES_PER_TOFFOLI * (given.toffolis - start.toffolis) - len(start)
+        self._kept: list[Patch] = []
 
     def cut(self, wires: int, toffolis: int, *, backwards: bool = False) -> list[Stretch]:
         """Disjoint unitary stretches, each with two Toffolis or more, and at most so many wires and Toffolis.
 
-        They grow by dependency, from the start of the circuit or from its end.
+        They grow by dependency, from the start of the circuit or from its end, so gates that commute are reordered.
         """
-        self._commit()
-        gates = self._gates[::-1] if backwards else self._gates
-        pieces = [[gates[position] for position in piece] for piece in cut(gates, wires, toffolis, self._poll)]
-        if backwards:
-            pieces = [piece[::-1] for piece in reversed(pieces)]
-        self._ordered = tuple(gate for piece in pieces for gate in piece)
-        begin = 0
-        for piece in pieces:
+        direction = -1 if backwards else 1
+        gates = self._start.gates[::direction]
+        pieces = [[gates[at] for at in piece[::direction]] for piece in cut(gates, wires, toffolis, self._poll)]
+        stretches, ordered = [], list[Gate]()
+        for piece in pieces[::direction]:
             self._poll()
-            if sum(gate.name == "ccx" for gate in piece) > 1:
-                self._begins[Stretch(piece)] = begin
-            begin += len(piece)
-        return list(self._begins)
+            if _toffolis(piece) > 1:
+                stretches.append(Stretch(piece, len(ordered), self._poll))
+            ordered += piece
+        self._gates = tuple(ordered)
+        return stretches
 
-    def keep(self, stretch: Stretch) -> bool:
-        """Put a stretch of the latest cut back as it is now, unless it saves no Toffoli or adds too many gates."""
-        if stretch.saved <= 0:
-            return False
-        patch = stretch.patch(self._begins[stretch], self._poll, hasty=self.start.toffolis > _MOST_AT_LEISURE)
-        allowance = self._allowance + GATES_PER_TOFFOLI * stretch.saved - (len(patch.gates) - len(stretch.gates))
-        if allowance < 0:
-            return False
-        self._allowance, self.toffolis = allowance, self.toffolis - stretch.saved
-        self._kept[self._begins.pop(stretch)] = patch
-        return True
+    def stretch(self, toffolis: range) -> Stretch:
+        """The Toffolis with these numbers and the gates after each. The first one has the gates before it too."""
+        begin, end = self._bounds[toffolis.start], self._bounds[toffolis.stop]
+        return Stretch(self._gates[begin:end], begin, self._poll)
+
+    def surplus(self, patch: Patch) -> int:
+        """The gates that its saved Toffolis pay for, less those that it adds."""
+        old = self._gates[patch.begin : patch.end]
+        return _GATES_PER_TOFFOLI * (_toffolis(old) - _toffolis(patch.gates)) + len(old) - len(patch.gates)
+
+    def keep(self, patch: Patch) -> bool:
+        """Take the patch, unless it adds too many gates."""
+        if (allowance := self._allowance + self.surplus(patch)) >= 0:
+            self._allowance = allowance
+            self._kept.append(patch)
+        return allowance >= 0
 
     def derivation(self) -> Derivation | None:
-        """All that was kept, or None if nothing was. This ends the latest cut."""
-        self._commit()
-        return Derivation(self.start, self._patches) if self._patches else None
+        """All that was kept, or None if nothing was."""
+        patches = [Patch(0, len(self._gates), self._gates)] if self._gates != self._start.gates else []
+        shift = 0
+        for patch in sorted(self._kept, key=lambda each: each.begin):
+            patches.append(Patch(patch.begin + shift, patch.end + shift, patch.gates, patch.steps))
+            shift += len(patch.gates) - (patch.end - patch.begin)
+        return Derivation(self._start, patches) if self._kept else None
 
-    def _commit(self) -> None:
-        if self._kept:
-            reordering = [Patch(0, len(self._gates), self._ordered)] if self._ordered != self._gates else []
-            patches = [self._kept[begin] for begin in sorted(self._kept, reverse=True)]
-            self._patches += reordering + patches
-            self._gates = Derivation(Circuit.of(self.start.qubits, self._ordered), patches).circuit.gates
-        self._begins, self._kept = {}, {}
+    @functools.cached_property
+    def _bounds(self) -> list[int]:
+        positions = [position for position, gate in enumerate(self._gates) if gate.name == "ccx"]
+        return [0, *positions[1:], len(self._gates)]
+
+
+def _toffolis(gates: Iterable[Gate]) -> int:
+    return sum(gate.name == "ccx" for gate in gates)

@@ -13,10 +13,12 @@ _LARGEST_THOROUGH = 40_000  # wires times moves
 class Stretch:
     """`gates` and `moves` are on the stretch's own wires, where wire i stands for `wires[i]`.
 
-    So stretches that differ only in where they lie have equal `gates`, and one can `follow` the other.
+    In the circuit it lies from `begin` up to `end`. Stretches that differ only in where they lie have equal `gates`,
+    and one can `follow` the other.
     """
 
-    def __init__(self, gates: Sequence[Gate]) -> None:
+    def __init__(self, gates: Sequence[Gate], begin: int = 0, poll: Callable[[], None] = lambda: None) -> None:
+        self.begin, self.end, self._poll = begin, begin + len(gates), poll
         self.wires = sorted({wire for gate in gates for wire in gate.wires})
         self.gates = _renamed(gates, {wire: place for place, wire in enumerate(self.wires)})
         self.steps: list[Substitution] = []
@@ -38,12 +40,14 @@ class Stretch:
         frame, moves = Frame(), []
         for gate in self.gates:
             if gate.name == "ccx":
+                self._poll()
                 moves.append(frame.toffoli(gate))
             else:
                 frame.apply(gate)
         return moves
 
     def substitute(self, step: Substitution) -> None:
+        self._poll()
         before, times, is_new = self.moves.copy(), self._times, self._is_new
         origins = step.apply(self.moves)
         fresh = [place for place, origin in enumerate(origins) if origin is None]
@@ -67,16 +71,13 @@ class Stretch:
         self._times, self._is_new, self._turns = other._times, other._is_new, other._turns
         self._written = other._written
 
-    def written(self, poll: Callable[[], None] = lambda: None, *, hasty: bool = False) -> tuple[Gate, ...]:
-        """Few gates for the moves as they are now, on the circuit's wires. Unless `hasty`, it tries several ways."""
+    def patch(self, *, hasty: bool = False) -> Patch:
+        """Few gates for the moves as they are now, with the steps. Unless `hasty`, it tries several ways."""
         if self._written is None:
             left_over = [move for step in reversed(self.steps) for move in step.cliffords]
             width, thorough = len(self.wires), not hasty and len(self.wires) * len(self.moves) <= _LARGEST_THOROUGH
-            self._written = write(self.gates, width, self._scheduled(), self._turns, left_over, poll, thorough)
-        return _renamed(self._written, dict(enumerate(self.wires)))
-
-    def patch(self, begin: int, poll: Callable[[], None] = lambda: None, *, hasty: bool = False) -> Patch:
-        return Patch(begin, begin + len(self.gates), self.written(poll, hasty=hasty), tuple(self.steps))
+            self._written = write(self.gates, width, self._scheduled(), self._turns, left_over, self._poll, thorough)
+        return Patch(self.begin, self.end, _renamed(self._written, dict(enumerate(self.wires))), tuple(self.steps))
 
     def _leave_over(self, cliffords: Sequence[Move], time: int) -> None:
         """Note when the frame changes by these Cliffords. Like moves, the later ones are seen through them."""
@@ -91,11 +92,13 @@ class Stretch:
         moves, times = self.moves, self._times.copy()
         new = [place for place, is_new in enumerate(self._is_new) if is_new]
         for place in reversed(new):
+            self._poll()
             for later in range(place + 1, len(moves)):
                 if times[later] < times[place] and not moves[place].commutes_with(moves[later]):
                     times[place] = times[later]
         order: list[int] = []
         for place, move in enumerate(moves):
+            self._poll()
             rank = len(order)
             while rank and times[order[rank - 1]] > times[place]:
                 if moves[order[rank - 1]].commutes_with(move):

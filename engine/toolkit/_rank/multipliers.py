@@ -7,7 +7,7 @@ on i + j. Such bases are grown from guesses of 1 and x.
 
 import itertools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from thsynth.algebra import gf2
 from thsynth.toolkit._rank.registers import by_register
@@ -35,23 +35,24 @@ class _Map:
         return images
 
 
-def rebuild_multipliers(terms: list[Term], rng: random.Random) -> list[Term]:
+def rebuild_multipliers(terms: list[Term], rng: random.Random, poll: Callable[[], None]) -> list[Term]:
     """The terms, with fewer for each multiplier among them. Multipliers may share a register."""
+    poll()
     if len(terms) < 4 or (ordered := by_register(terms)) is None:
         return terms
-    if rebuilt := _rebuild(ordered, rng):
+    if rebuilt := _rebuild(ordered, rng, poll):
         return rebuilt
     local = in_coordinates(ordered)[0]
     for shared in range(3):
         groups = grouped(terms, [term[shared - 1] | term[shared - 2] for term in local])
         if len(groups) > 1:
-            fewer = [term for group in groups for term in rebuild_multipliers(group, rng)]
+            fewer = [term for group in groups for term in rebuild_multipliers(group, rng, poll)]
             if len(fewer) < len(terms):
                 return fewer
     return terms
 
 
-def _rebuild(terms: list[Term], rng: random.Random) -> list[Term] | None:
+def _rebuild(terms: list[Term], rng: random.Random, poll: Callable[[], None]) -> list[Term] | None:
     """Fewer terms for a form whose factors are in the order of their registers, if it is one multiplier."""
     registers = [gf2.Basis(factors) for factors in zip(*terms, strict=True)]
     first, second, third = sorted(range(3), key=lambda index: len(registers[index]))
@@ -61,11 +62,13 @@ def _rebuild(terms: list[Term], rng: random.Random) -> list[Term] | None:
         return None
     table = [[0] * len(right) for _ in left.vectors]
     for term in terms:
+        poll()
         columns = list(gf2.bits_of(right.split(term[second])[1]))
         for i, j in itertools.product(gf2.bits_of(left.split(term[first])[1]), columns):
             table[i][j] ^= term[third]
     product = _Map(table)
     for guess in _ring_guesses(product, rng) if reduced else _polynomial_guesses(product, rng):
+        poll()
         if found := _power_bases(product, *guess):
             a_powers, b_powers, values = found
             a_forms, b_forms = _dual(a_powers, left.vectors), _dual(b_powers, right.vectors)

@@ -1,7 +1,7 @@
 """Terms of a trilinear form, and what linear algebra alone can do with them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from thsynth.algebra import gf2
 
@@ -64,7 +64,7 @@ def summands(terms: list[Term]) -> list[list[Term]]:
     return grouped(terms, [a | b | c for a, b, c in in_coordinates(terms)[0]])
 
 
-def merge_shared(given: Iterable[Term]) -> list[Term]:
+def merge_shared(given: Iterable[Term], poll: Callable[[], None] = lambda: None) -> list[Term]:
     """Save a term wherever those that share a member have dependent cofactors, until none do."""
     terms = dict(enumerate(term for term in given if all(members(term))))
     holders: defaultdict[int, set[int]] = defaultdict(set)
@@ -73,6 +73,7 @@ def merge_shared(given: Iterable[Term]) -> list[Term]:
             holders[member].add(place)
     waiting = {member: None for member, places in holders.items() if len(places) > 1}
     while waiting:
+        poll()
         shared, _ = waiting.popitem()
         for place, new in _absorb(shared, {place: terms[place] for place in sorted(holders[shared])}).items():
             for member in members(terms.pop(place)):

@@ -1,4 +1,4 @@
-"""Measured: trade Toffolis for measurement and Clifford corrections."""
+"""Fewer Toffolis from a circuit's sum over paths, with measurement or with clean ancillas alone."""
 
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
@@ -9,7 +9,7 @@ from thsynth import Context, InputError, Problem, Strategy
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
 
-__all__ = ["Measured"]
+__all__ = ["Deferred", "Measured"]
 
 
 class Measured(Strategy):
@@ -29,6 +29,26 @@ class Measured(Strategy):
         return None if problem.measure else "it needs --measure"
 
     def run(self, problem: Problem, context: Context) -> Iterator["Derivation"]:
-        from thsynth.plugins.strategies._paths.search import improve  # loaded late, for a quick start
+        return _improve(problem, context, problem.effort * problem.options["effort"])
 
-        return improve(problem, context, problem.effort * problem.options["effort"])
+
+class Deferred(Strategy):
+    """Trades Toffolis for clean ancillas, where a circuit borrows wires or computes a value again."""
+
+    name = "deferred"
+    priority = 15
+    improves = True
+
+    def decline(self, problem: Problem) -> str | None:
+        if problem.wants_word:
+            return "it gives circuits, not words"
+        return None if problem.ancillas else "it needs an ancilla"
+
+    def run(self, problem: Problem, context: Context) -> Iterator["Derivation"]:
+        return _improve(problem, context, effort=0.0)
+
+
+def _improve(problem: Problem, context: Context, effort: float) -> Iterator["Derivation"]:
+    from thsynth.plugins.strategies.measured._search import improve  # loaded late, for a quick start
+
+    return improve(problem, context, effort)

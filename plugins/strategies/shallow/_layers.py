@@ -1,11 +1,10 @@
 """Sort a circuit's moves into layers, and write each layer at Toffoli depth 1."""
 
-import itertools
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from thsynth import Circuit, Gate
-from thsynth.algebra import Clifford, Frame, Move, Pauli, Product, gf2
+from thsynth.algebra import Clifford, Frame, Move, Pauli, gf2
+from thsynth.toolkit.circuits import Stretch, clashes
 
 _MOST_WIRES_DRIFTING = 200  # The last Clifford takes about the square of this in gates.
 
@@ -15,47 +14,46 @@ Layer = list[Pauli]
 
 def in_layers(circuit: Circuit, spare: int, poll: Callable[[], None]) -> Circuit:
     """The same Toffolis in few layers, with at most `spare` more ancillas. The circuit's own Cliffords come last."""
-    layers = list(_layers(Product.from_circuit(circuit).moves, circuit.width, spare))
-    cliffords = [gate for gate in circuit if gate.name != "ccx"]
-    ways = [_undoing] + [_drifting] * (circuit.width <= _MOST_WIRES_DRIFTING)
-    shortest = min((way(layers, cliffords, poll) for way in ways), key=len)
-    return Circuit.of(circuit.qubits, shortest)
+    stretch = Stretch(circuit.gates, 0, poll)
+    if not stretch.toffolis:
+        return circuit
+    width = len(stretch.wires)
+    layers = list(_layers(stretch.moves, width, spare, poll))
+    cliffords = [gate for gate in stretch.gates if gate.name != "ccx"]
+    # Undoing each layer's Cliffords keeps a sparse circuit sparse. Else one Clifford at the end pays for them all.
+    ways = [True, False] if width <= _MOST_WIRES_DRIFTING else [True]
+    shortest = min((_written(layers, cliffords, undoes, poll) for undoes in ways), key=len)
+    return Circuit.of(circuit.qubits, Circuit.of(width, shortest).on(stretch.wires, circuit.width))
 
 
-def _undoing(layers: list[Layer], cliffords: list[Gate], poll: Callable[[], None]) -> list[Gate]:
-    """Each layer starts from the wires as they were given, which keeps a sparse circuit sparse."""
-    gates: list[Gate] = []
-    for layer in layers:
-        poll()
-        shell, toffolis = _placed(layer, Frame())
-        gates += [*shell, *toffolis, *reversed(shell)]
-    return gates + cliffords
-
-
-def _drifting(layers: list[Layer], cliffords: list[Gate], poll: Callable[[], None]) -> list[Gate]:
-    """Each layer starts where the last one ended, and one Clifford at the end pays for them all."""
+def _written(layers: list[Layer], cliffords: list[Gate], undoes: bool, poll: Callable[[], None]) -> list[Gate]:
     frame, gates = Frame(), list[Gate]()
     for layer in layers:
-        poll()
-        shell, toffolis = _placed(layer, frame)
-        gates += shell + toffolis
+        shell, toffolis = _placed(layer, Frame() if undoes else frame, poll)
+        gates += shell + toffolis + shell[::-1] * undoes
+    if undoes:
+        return gates + cliffords
     rest = [gate for gate in reversed(gates) if gate.name != "ccx"] + cliffords
-    return [*gates, *Clifford.from_circuit(Circuit.of(1, rest)).circuit()]
+    return [*gates, *Clifford.from_circuit(Circuit.of(1, rest)).circuit(poll)]
 
 
-def _layers(moves: Sequence[Move], width: int, spare: int) -> Iterator[Layer]:
+def _layers(moves: Sequence[Move], width: int, spare: int, poll: Callable[[], None]) -> Iterator[Layer]:
     """List scheduling: of the moves that wait for no other, those with the longest chain behind them go first."""
-    clashes = _clashes(moves)
-    levels: list[int] = []  # The moves with a chain of each length after them, as a set.
-    for index in reversed(range(len(moves))):
-        length = next((n + 1 for n in reversed(range(len(levels))) if levels[n] & clashes[index]), 0)
+    earlier, later = clashes(moves), clashes(reversed(moves))
+    blockers: list[int] = []
+    levels: list[int] = []  # The moves with a chain of each length after them, as a mask that counts from the end.
+    for index, (before, after) in enumerate(zip(earlier, later, strict=True)):
+        poll()
+        blockers.append(before)
+        length = next((n + 1 for n in reversed(range(len(levels))) if levels[n] & after), 0)
         levels += [0] * (length == len(levels))
         levels[length] |= 1 << index
-    waiting = [index for level in reversed(levels) for index in gf2.bits_of(level)]
+    waiting = [len(moves) - 1 - index for level in levels for index in gf2.bits_of(level)][::-1]
     unplaced = (1 << len(moves)) - 1
     while waiting:
         layer, span, ancillas = Layer(), gf2.Basis(), range(width, width + spare)
-        for index in [index for index in waiting if not clashes[index] & unplaced & (1 << index) - 1]:
+        for index in [index for index in waiting if not blockers[index] & unplaced]:
+            poll()
             grown = span.copy()
             repeats = [not grown.add(pauli.x << width | pauli.z) for pauli in moves[index].paulis]
             if sum(repeats) > len(ancillas):
@@ -69,26 +67,7 @@ def _layers(moves: Sequence[Move], width: int, spare: int) -> Iterator[Layer]:
         yield layer
 
 
-def _clashes(moves: Sequence[Move]) -> list[int]:
-    """For each move, the set of those that it does not commute with."""
-    with_x, with_z = ([defaultdict[int, int](int) for _ in range(3)] for _ in range(2))
-    for index, move in enumerate(moves):
-        for slot, pauli in enumerate(move.paulis):
-            for holders, mask in ((with_x[slot], pauli.x), (with_z[slot], pauli.z)):
-                for wire in gf2.bits_of(mask):
-                    holders[wire] |= 1 << index
-    clashes = [0] * len(moves)
-    for index, move in enumerate(moves):
-        for pauli, slot in itertools.product(move.paulis, range(3)):
-            odd = 0
-            for holders, mask in ((with_z[slot], pauli.x), (with_x[slot], pauli.z)):
-                for wire in gf2.bits_of(mask):
-                    odd ^= holders[wire]
-            clashes[index] |= odd
-    return clashes
-
-
-def _placed(layer: Layer, frame: Frame) -> tuple[list[Gate], list[Gate]]:
+def _placed(layer: Layer, frame: Frame, poll: Callable[[], None]) -> tuple[list[Gate], list[Gate]]:
     """Cliffords that bring each Pauli onto a wire of its own, which the frame follows, and then the Toffolis."""
     shell, places = list[Gate](), list[int]()
 
@@ -98,6 +77,7 @@ def _placed(layer: Layer, frame: Frame) -> tuple[list[Gate], list[Gate]]:
             frame.apply(gate)
 
     for pauli in layer:
+        poll()
         gates, place = _isolated(frame.image(pauli), taken=sum(1 << wire for wire in places))
         add(gates)
         add([Gate.flip(place)] * frame.image(pauli).negative)

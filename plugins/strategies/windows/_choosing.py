@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth.plugins.strategies.windows._triples import Table, clash, copy_row, shared
+from thsynth.plugins.strategies.windows._tables import Table, clash, copy_row, shared
 from thsynth.toolkit.kernels import kernel
 
 Flags = NDArray[np.uint8]

@@ -6,13 +6,13 @@ So a path still means something when steps are left out, and can be cut down to 
 import numpy as np
 
 from thsynth.plugins.strategies.windows._choosing import Random, draw
-from thsynth.plugins.strategies.windows._relations import SCRATCH, rewrite, split
-from thsynth.plugins.strategies.windows._triples import NAME, Table, copy_row, load, masks, number_of
+from thsynth.plugins.strategies.windows._identities import SCRATCH, rewrite, split
+from thsynth.plugins.strategies.windows._tables import NAME, Table, copy_row, load, masks, number_of
 from thsynth.toolkit.kernels import kernel
 
 # A step: two moves, a choice, for a split the name of its piece, and a member of each move by number and by value.
 _FIRST, _SECOND, _CHOICE, _PIECE, _OF_FIRST, _OF_SECOND = 0, 1, 2, 3, 4, 7
-STEP = 10
+PATH_ROW = 10
 
 
 @kernel
@@ -77,7 +77,7 @@ def shorten(start: Table, size: int, window: Table, path: Table, length: int) ->
             tried += length
             if count < size:
                 for step in range(taken):
-                    for column in range(STEP):
+                    for column in range(PATH_ROW):
                         path[step, column] = path[kept[step], column]
                 length, has_shrunk = taken, True
             end = min(length, end - (run + 3) // 4)

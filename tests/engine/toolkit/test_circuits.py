@@ -8,7 +8,7 @@ from thsynth._deciders import check_derivation
 from thsynth.algebra import Derivation, Move, Patch, Substitution
 from thsynth.testing import random_circuit
 from thsynth.toolkit._circuits.cutting import cut
-from thsynth.toolkit.circuits import Draft, Stretch, spare_gates
+from thsynth.toolkit.circuits import Draft, Stretch, clashes, halves
 
 TWINS = "ccx 0 1 2; ccx 0 1 3"
 
@@ -38,7 +38,7 @@ def test_gates_far_apart_in_the_file_meet_in_a_stretch(backwards):
     merge(first, 0, 1)
     for stretch in [first, *others]:
         stretch.follow(first)
-        assert draft.keep(stretch)
+        assert draft.keep(stretch.patch())
     derivation = draft.derivation()
     check_derivation(derivation)
     assert (derivation.circuit.toffolis, len(derivation.circuit)) == (50, 150)
@@ -51,34 +51,45 @@ def test_measurement_stays_out_of_stretches():
     assert [len(stretch.moves) for stretch in stretches] == [3, 2]
     for stretch in stretches:
         merge(stretch, 0, 1)
-        draft.keep(stretch)
+        draft.keep(stretch.patch())
     check_derivation(draft.derivation())
-    assert (draft.toffolis, draft.derivation().circuit.measurements) == (3, 1)
+    assert (draft.derivation().circuit.toffolis, draft.derivation().circuit.measurements) == (3, 1)
 
 
-def test_what_saves_nothing_is_left_as_it_was():
+def test_a_draft_that_keeps_nothing_has_no_derivation():
     draft = Draft(Circuit(4, gates(TWINS)))
-    (stretch,) = draft.cut(4, 4)
-    stretch.substitute(Substitution((0, 1), stretch.moves[::-1]))
-    assert not draft.keep(stretch)
+    assert len(draft.cut(4, 4)) == 1
     assert draft.derivation() is None
 
 
-def test_a_gain_that_costs_too_many_gates_is_dropped():
-    start = Circuit(4, gates(TWINS))
-    for spare, is_kept in ((0, True), (-100, False)):
-        draft = Draft(start, spare=spare)
-        (stretch,) = draft.cut(4, 4)
+@pytest.mark.parametrize(("added", "is_kept"), [(102, True), (103, False)])
+def test_a_gain_that_costs_too_many_gates_is_dropped(added, is_kept):
+    draft = Draft(Circuit(4, gates(TWINS)))
+    assert draft.keep(Patch(0, 1, [Gate.flip(0)] * added)) == is_kept
+
+
+def test_stretches_by_position_are_patched_in_any_order():
+    draft = Draft(Circuit(9, gates(f"x 8; {TWINS}; h 3; ccx 3 4 5; ccx 3 4 7; x 8")))
+    for toffolis in reversed(halves(range(4), [0, 1, 0, 1])):
+        stretch = draft.stretch(toffolis)
         merge(stretch, 0, 1)
-        assert draft.keep(stretch) == is_kept
-    assert spare_gates(start, Circuit(4, gates("ccx 0 1 2; x 0"))) == 101
+        draft.keep(stretch.patch())
+    check_derivation(draft.derivation())
+    assert draft.derivation().circuit.toffolis == 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_clashes_are_the_moves_that_do_not_commute(seed):
+    moves = Stretch(random_circuit(9, 30, seed, mixing=1).gates).moves
+    for position, found in enumerate(clashes(moves)):
+        assert found == sum(1 << at for at in range(position) if not moves[at].commutes_with(moves[position]))
 
 
 def test_gates_away_from_a_change_are_kept():
     before, after = (random_circuit(6, 8, seed, mixing=3).gates for seed in (1, 2))
     stretch = Stretch([*before, *gates(TWINS), *after])
     merge(stretch, 8, 9)
-    written = stretch.written()
+    written = stretch.patch().gates
     assert len(written) <= len(stretch.gates) + 1
     assert Circuit(6, written).matrix() == Circuit(6, stretch.gates).matrix()
 
@@ -93,5 +104,5 @@ def test_cliffords_that_are_left_over_are_written_with_their_sign(seed):
         new = Move(rng.choice([pauli, -pauli]) for pauli in old.paulis)
         stretch.substitute(Substitution.commuting([position], [old], [new]))
     start = Circuit(5, stretch.gates)
-    check_derivation(Derivation(start, [Patch(0, len(start), stretch.written(), stretch.steps)]))
-    assert Circuit(5, stretch.written()).matrix() == start.matrix()
+    check_derivation(Derivation(start, [stretch.patch()]))
+    assert Circuit(5, stretch.patch().gates).matrix() == start.matrix()

@@ -6,8 +6,8 @@ import pytest
 import thsynth
 from branches import random_gates, ripple_adder
 from multipliers import multiplier_circuit
-from thsynth import Circuit
-from thsynth.plugins.strategies.commuting._sets import commuting_sets, stretches
+from thsynth import Circuit, Gate
+from thsynth.plugins.strategies.commuting._sets import commuting_sets, ranges, runs_across
 from thsynth.toolkit.circuits import Stretch
 
 
@@ -26,7 +26,7 @@ def test_random_circuits_keep_their_matrix(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_sets_commute_and_miss_no_move(seed):
     moves = Stretch(random_gates(random.Random(seed), 20, 150)).moves
-    sets = list(commuting_sets(moves, 0))
+    sets = list(commuting_sets(moves, 0, lambda: None))
     assert all(moves[i].commutes_with(moves[j]) for each in sets for i, j in itertools.combinations(each, 2))
     assert len(set().union(*sets)) >= 0.9 * len(moves)
 
@@ -44,6 +44,13 @@ def test_multipliers_among_other_gates():
 
 def test_no_cut_falls_inside_a_multiplier():
     before, product = ripple_adder(100), multiplier_circuit(16, 0x1100B, random.Random(0))
-    found = list(stretches([*before, *product, *before], lambda: None))
+    runs = runs_across([*before, *product, *before], lambda: None)
+    found = ranges(range(len(runs)), runs)
     assert len(found) > 1
-    assert any(each.start <= len(before) and len(before) + len(product) <= each.stop for each in found)
+    assert any(each.start <= before.toffolis and before.toffolis + product.toffolis <= each.stop for each in found)
+
+
+def test_runs_are_followed_through_a_long_circuit():
+    chain = [Gate.flip(wire, wire + 1, wire + 2) for wire in range(0, 2400, 2)]
+    fan = [Gate.flip(2400, 0, target) for target in range(2401, 2406)]
+    assert runs_across(chain + fan, lambda: None)[-6:] == [0, 0, 5, 5, 5, 5]

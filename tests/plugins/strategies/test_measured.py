@@ -6,8 +6,10 @@ import thsynth
 from branches import acts_as, borrowed_chain, computed_and_uncomputed, random_gates, ripple_adder
 from support import gates, many_controls
 from thsynth import Circuit, InputError
-from thsynth.plugins.strategies._paths import search
-from thsynth.plugins.strategies._paths.erasure import erase
+from thsynth.plugins.strategies import deferred
+from thsynth.plugins.strategies.measured import Deferred
+from thsynth.plugins.strategies.measured import _search as search
+from thsynth.plugins.strategies.measured._erasure import erase
 
 
 def measured(circuit, **settings):
@@ -87,6 +89,10 @@ def test_an_exchange_lowers_the_rank():
 def test_a_matrix_gains_too_and_only_when_allowed():
     assert not thsynth.synthesize(many_controls(4), strategy="reversible,measured").circuit.measurements
     assert thsynth.synthesize(many_controls(4), strategy="reversible,measured", measure=True).toffolis == 3
+
+
+def test_deferred_keeps_its_import_path():
+    assert deferred.Deferred is Deferred
 
 
 def test_a_negative_effort_is_refused():

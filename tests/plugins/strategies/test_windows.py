@@ -10,11 +10,11 @@ from thsynth._deciders import check_derivation
 from thsynth.algebra import Clifford, Product
 from thsynth.plugins.strategies.windows import Windows
 from thsynth.plugins.strategies.windows._choosing import WIDEST
-from thsynth.plugins.strategies.windows._excursions import LONGEST, find_gain
-from thsynth.plugins.strategies.windows._paths import STEP
-from thsynth.plugins.strategies.windows._triples import table_of
+from thsynth.plugins.strategies.windows._paths import PATH_ROW
+from thsynth.plugins.strategies.windows._race import Trajectory
+from thsynth.plugins.strategies.windows._tables import table_of
 from thsynth.plugins.strategies.windows._virtual import as_moves, lifted, lowered, virtual_qubits
-from thsynth.plugins.strategies.windows._walking import Walk
+from thsynth.plugins.strategies.windows._walks import LONGEST, find_gain
 from thsynth.testing import random_circuit
 from thsynth.toolkit.circuits import Draft
 
@@ -49,11 +49,11 @@ def derivations(circuit, effort=0.05, **settings):
 def walked(circuit, tries, seed=0):
     draft = Draft(circuit)
     (stretch,) = draft.cut(63, 400)
-    walk = Walk(stretch.moves, [seed])
+    walk = Trajectory(stretch.moves, [seed])
     walk.advance(tries)
-    walk.replay(stretch, lambda: None)
+    walk.replay(stretch)
     assert len(stretch.moves) == walk.count
-    assert draft.keep(stretch)
+    assert draft.keep(stretch.patch())
     return draft.derivation()
 
 
@@ -75,7 +75,7 @@ def test_the_kernels_mean_the_same_in_the_interpreter():
     moves = Product.from_circuit(Circuit(5, gates(NEEDS_A_SPLIT))).moves
     outcomes = []
     for search in (find_gain, find_gain.interpreted):
-        table, path = table_of(moves, 30), np.zeros((LONGEST, STEP), np.int64)
+        table, path = table_of(moves, 30), np.zeros((LONGEST, PATH_ROW), np.int64)
         found = search(table, len(moves), 10_000, 12_000, path, np.zeros(WIDEST, np.int64), np.ones(1, np.uint64))
         outcomes.append((found, table.tolist(), path.tolist()))
     assert outcomes[0] == outcomes[1]
@@ -114,7 +114,7 @@ def test_a_clifford_with_an_even_number_of_h_becomes_moves():
 def test_the_matrix_strategies_save_what_the_walk_leaves(monkeypatch):
     block = random_circuit(4, 8, 3)
     there_and_back = block.then(thsynth.synthesize(block.inverse().matrix(), strategy="descent").circuit)
-    monkeypatch.setattr(Walk, "advance", lambda walk, until: setattr(walk, "tries", until))
+    monkeypatch.setattr(Trajectory, "advance", lambda walk, until: setattr(walk, "tries", until))
     found, _ = derivations(there_and_back.on([3, 11, 20, 29]), effort=0.3)
     assert found[-1].circuit.toffolis == 0
 

@@ -1,6 +1,6 @@
-"""Random walks by the two-move identities, as kernels. Work is counted in tries of an identity.
+"""Random walks by the two-move identities, as kernels. They count their tries of an identity.
 
-An excursion copies a small convex window, and walks until it has a move fewer or its steps are spent. Only a walk
+A walk copies a small convex window, and goes on until that has a move fewer or its steps are spent. Only a walk
 that gains is kept, and only those of its steps that the gain needs. So most moves stay as the user wrote them, and
 the derivation stays short.
 """
@@ -8,9 +8,9 @@ the derivation stays short.
 import numpy as np
 
 from thsynth.plugins.strategies.windows._choosing import WIDEST, Random, bring_together, choose_window, draw, survey
+from thsynth.plugins.strategies.windows._identities import SCRATCH
 from thsynth.plugins.strategies.windows._paths import position_of, propose, shorten, take
-from thsynth.plugins.strategies.windows._relations import SCRATCH
-from thsynth.plugins.strategies.windows._triples import MARKS, NAME, ROW, Table, clash, copy_row, shared
+from thsynth.plugins.strategies.windows._tables import MARKS, NAME, ROW, Table, clash, copy_row, shared
 from thsynth.toolkit.kernels import kernel, popcount
 
 LONGEST = 1024
@@ -24,7 +24,7 @@ _EARLY = 32  # tries for each move
 def find_gain(
     table: Table, count: int, spent: int, budget: int, path: Table, chosen: Table, random: Random
 ) -> tuple[int, int, int]:
-    """Make excursions until one saves a move, or the tries `spent` in vain reach `budget`.
+    """Make walks until one saves a move, or the tries `spent` in vain reach `budget`.
 
     Return the length of its `path`, or 0; the size of its window; and the tries spent. The window's positions are
     in `chosen`, and its moves have been brought together.
@@ -34,7 +34,7 @@ def find_gain(
     start, window = np.zeros((WIDEST, ROW), np.int64), np.zeros((2 * (WIDEST + HEADROOM) + SCRATCH, ROW), np.int64)
     spent += count * count // 32
     while spent < budget:
-        # Plain gains come first. After them no one kind of excursion suits all circuits, so the kind is drawn too.
+        # Plain gains come first. After them no one kind of walk suits all circuits, so the kind is drawn too.
         is_early = spent < _EARLY * count
         steps = _SHORTEST if is_early else 2 * _SHORTEST
         while steps * count * 8 < spent and steps < LONGEST and draw(random, 2):

@@ -5,6 +5,7 @@ Those are on the controls of the last Toffoli that needs the AND, so all other g
 """
 
 import heapq
+import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count
@@ -14,7 +15,7 @@ from thsynth import Circuit, Gate
 
 
 class Repeat(NamedTuple):
-    """Two Toffolis, by position, whose controls give the same AND up to affine terms."""
+    """Two Toffolis, by their numbers, whose controls give the same AND up to affine terms."""
 
     earlier: int
     later: int
@@ -24,24 +25,26 @@ class Repeat(NamedTuple):
 
 def repeats(gates: Sequence[Gate], poll: Callable[[], None]) -> Iterator[Repeat]:
     """Each Toffoli with the latest one before it that it repeats, if any."""
-    # A wire holds a sum of unknowns, as a mask with the constant in bit 0: inputs, ANDs, and results of H.
-    unknowns = (1 << bit for bit in count(1))
+    # A wire holds a sum of unknowns: inputs, ANDs, and results of H. Each is a random word, and bit 0 is the constant.
+    # Were two sums to collide, the engine would refuse the result.
+    rng, numbers = random.Random(0), count()
+    unknowns = (rng.getrandbits(128) << 1 for _ in count())
     values: defaultdict[int, int] = defaultdict(unknowns.__next__)
     latest: dict[tuple[int, int], tuple[int, int, int, int]] = {}
-    for position, gate in enumerate(gates):
+    for gate in gates:
         *controls, target = gate.wires
         if gate.name == "ccx":
             poll()
-            a, b = values[controls[0]], values[controls[1]]
+            number, a, b = next(numbers), values[controls[0]], values[controls[1]]
             low, middle, _ = sorted((a >> 1, b >> 1, (a ^ b) >> 1))
             if low and (low, middle) in latest:
                 earlier, c, d, value = latest[low, middle]
                 difference = _difference(a, b, c, d)
                 value ^= difference & 1 ^ a * (difference >> 1 & 1) ^ b * (difference >> 2)
-                yield Repeat(earlier, position, difference)
+                yield Repeat(earlier, number, difference)
             else:
                 value = next(unknowns)
-            latest[low, middle] = position, a, b, value
+            latest[low, middle] = number, a, b, value
             values[target] ^= value
         elif gate.name in ("x", "cx"):
             values[target] ^= values[controls[0]] if controls else 1
@@ -66,22 +69,23 @@ def erase(circuit: Circuit, ancillas: int, poll: Callable[[], None]) -> Circuit:
     kept, differences = {each.earlier: each.later for each in chosen}, {each.later: each.difference for each in chosen}
     holders: dict[int, int] = {}
     idle = list(range(circuit.width, circuit.width + min(ancillas, len(chosen))))
-    gates = []
-    for position, gate in enumerate(circuit):
-        if position not in kept and position not in differences:
+    gates, number = [], -1
+    for gate in circuit:
+        number += gate.name == "ccx"
+        if gate.name != "ccx" or (number not in kept and number not in differences):
             gates.append(gate)
             continue
         a, b, target = gate.wires
-        if position in differences:
-            holder = holders.pop(position)
+        if number in differences:
+            holder = holders.pop(number)
             terms = (Gate.flip(holder), Gate.flip(a, holder), Gate.flip(b, holder))
-            gates += [term for bit, term in enumerate(terms) if differences[position] >> bit & 1]
+            gates += [term for bit, term in enumerate(terms) if differences[number] >> bit & 1]
         else:
             holder = heapq.heappop(idle)
             gates.append(Gate.flip(a, b, holder))
         gates.append(Gate.flip(holder, target))
-        if position in kept:
-            holders[kept[position]] = holder
+        if number in kept:
+            holders[kept[number]] = holder
         else:
             gates += [Gate.of("h", holder), Gate.of("measure", holder)]
             gates += [Gate.of("if_cz", holder, a, b), Gate.of("if_x", holder, holder)]

@@ -19,8 +19,8 @@ ALL_X, ALL_Z, MARKS, NAME = 9, 10, 11, 12
 ROW = 13
 
 Table = NDArray[np.int64]
-Word = tuple[int, int, int]
-Triple = tuple[Word, Word, Word]
+Packed = tuple[int, int, int]
+Triple = tuple[Packed, Packed, Packed]
 
 
 def table_of(moves: Sequence[Move], rows: int) -> Table:
@@ -49,7 +49,7 @@ def load(table: Table, row: int) -> Triple:
 
 
 @kernel
-def store(table: Table, row: int, a: Word, b: Word, c: Word) -> None:
+def store(table: Table, row: int, a: Packed, b: Packed, c: Packed) -> None:
     table[row, 0], table[row, 1], table[row, 2] = a
     table[row, 3], table[row, 4], table[row, 5] = b
     table[row, 6], table[row, 7], table[row, 8] = c
@@ -89,17 +89,17 @@ def copy_row(source: Table, row: int, target: Table, place: int) -> None:
 
 
 @kernel
-def times(p: Word, q: Word) -> Word:
+def times(p: Packed, q: Packed) -> Packed:
     return p[0] ^ q[0], p[1] ^ q[1], p[2] ^ q[2] ^ popcount(p[1] & q[0]) & 1
 
 
 @kernel
-def anticommute(p: Word, q: Word) -> int:
+def anticommute(p: Packed, q: Packed) -> int:
     return popcount(p[0] & q[1] ^ p[1] & q[0]) & 1
 
 
 @kernel
-def disturbs(p: Word, move: Triple) -> int:
+def disturbs(p: Packed, move: Triple) -> int:
     return anticommute(p, move[0]) | anticommute(p, move[1]) | anticommute(p, move[2])
 
 
@@ -113,7 +113,7 @@ def clash(table: Table, first: int, second: int) -> bool:
 
 
 @kernel
-def conjugated(p: Word, a: Word, b: Word) -> Word:
+def conjugated(p: Packed, a: Packed, b: Packed) -> Packed:
     """`p` conjugated by the CZ of `a` and `b`."""
     on_a, on_b = anticommute(p, a), anticommute(p, b)
     if on_a:
@@ -124,7 +124,7 @@ def conjugated(p: Word, a: Word, b: Word) -> Word:
 
 
 @kernel
-def member(move: Triple, number: int) -> Word:
+def member(move: Triple, number: int) -> Packed:
     product = 0, 0, ~popcount(number) & 1
     if number & 1:
         product = times(product, move[0])

@@ -11,7 +11,7 @@ Where the signs of shared members differ, a CZ is left over, and is carried thro
 The second half of a table is scratch space.
 """
 
-from thsynth.plugins.strategies.windows._triples import (
+from thsynth.plugins.strategies.windows._tables import (
     NAME,
     Table,
     Triple,

@@ -1,7 +1,7 @@
-"""Descents by excursions, and a race among several. Work is counted in tries of an identity."""
+"""Series of walks that gain, and a race among several by successive halving."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import count
 from operator import methodcaller
 from typing import NamedTuple
@@ -11,27 +11,28 @@ import numpy as np
 from thsynth import Context
 from thsynth.algebra import Move, Substitution
 from thsynth.plugins.strategies.windows._choosing import WIDEST, Random
-from thsynth.plugins.strategies.windows._excursions import HEADROOM, LONGEST, find_gain
-from thsynth.plugins.strategies.windows._paths import STEP, take
-from thsynth.plugins.strategies.windows._relations import SCRATCH
-from thsynth.plugins.strategies.windows._triples import NAME, Table, moves_of, table_of
+from thsynth.plugins.strategies.windows._identities import SCRATCH
+from thsynth.plugins.strategies.windows._paths import PATH_ROW, take
+from thsynth.plugins.strategies.windows._tables import NAME, Table, moves_of, table_of
+from thsynth.plugins.strategies.windows._walks import HEADROOM, LONGEST, find_gain
 from thsynth.toolkit.circuits import Stretch
 from thsynth.toolkit.kernels import in_threads
 
+_TRIES_PER_TICK = 10
 _BETWEEN_POLLS = 1_000_000  # tries
-_SPRINT = 4_000  # tries for each move that every walk of a race gets at the least
-_MOST_WALKS = 16
+_SPRINT = 4_000  # tries for each move that every starter gets at the least
+_MOST_STARTERS = 16
 _FINALISTS = 2
 
 
-class _Step(NamedTuple):
+class _Rewrite(NamedTuple):
     positions: list[int]
     made: Table | None = None
     """None where the moves are only brought together."""
     left_over: Table | None = None
 
 
-class Walk:
+class Trajectory:
     """One series of gains from some moves."""
 
     def __init__(self, moves: Sequence[Move], seed: Sequence[int]) -> None:
@@ -39,18 +40,18 @@ class Walk:
         self.tries = 0
         self.tries_in_vain = 0
         """Since the latest gain."""
-        self.steps: list[_Step] = []
+        self.steps: list[_Rewrite] = []
         self._table = table_of(moves, 2 * (len(moves) + HEADROOM + SCRATCH))
         self._random = _generator(seed)
 
-    def fork(self, seed: Sequence[int]) -> "Walk":
+    def fork(self, seed: Sequence[int]) -> "Trajectory":
         other = copy.copy(self)
         other.steps, other._table, other._random = self.steps.copy(), self._table.copy(), _generator(seed)
         return other
 
     def advance(self, until: int) -> None:
         """Go on until it has made so many tries in all."""
-        path, window = np.zeros((LONGEST, STEP), np.int64), np.zeros(WIDEST, np.int64)
+        path, window = np.zeros((LONGEST, PATH_ROW), np.int64), np.zeros(WIDEST, np.int64)
         while self.tries < until and self.count > 1:
             spent = self.tries_in_vain
             budget = spent + until - self.tries
@@ -58,14 +59,13 @@ class Walk:
             self.tries += total - spent
             self.tries_in_vain = 0 if length else total
             if length:
-                self.steps.append(_Step(window[:size].tolist()))
+                self.steps.append(_Rewrite(window[:size].tolist()))
                 self._follow(path, length)
         self.tries = max(self.tries, until)
 
-    def replay(self, stretch: Stretch, poll: Callable[[], None]) -> None:
-        """Take the same steps on the stretch whose moves the walk began with."""
+    def replay(self, stretch: Stretch) -> None:
+        """Take the same steps on the stretch whose moves it began with."""
         for positions, made, left_over in self.steps:
-            poll()
             if made is not None and left_over is not None:
                 stretch.substitute(Substitution(tuple(positions), (*moves_of(made), *moves_of(left_over, 2))))
             elif positions[-1] - positions[0] >= len(positions):
@@ -76,13 +76,13 @@ class Walk:
         for step in range(length):
             i, j, place, made, left = take(table, self.count, path, step)
             positions = [i] if j < 0 else [i, j]
-            self.steps.append(_Step(positions, table[place : place + made].copy(), table[scratch:][:left].copy()))
+            self.steps.append(_Rewrite(positions, table[place : place + made].copy(), table[scratch:][:left].copy()))
             self.count += made - len(positions)
         table[: self.count, NAME] = np.arange(self.count)
 
 
 class Race:
-    """Walks from the same moves.
+    """Trajectories from the same moves.
 
     An early gain can bar better ones, so many start, and half drop out at each turn. Late gains are rare and come
     one by one, so the finalists search side by side, and all go on from each gain.
@@ -91,14 +91,15 @@ class Race:
     def __init__(self, moves: Sequence[Move], seed: Sequence[int], jobs: int, context: Context) -> None:
         self.tries = 0
         self._seeds = ([*seed, number] for number in count())
-        self._start, self._jobs, self._context = Walk(moves, seed), jobs, context
+        self._start, self._jobs, self._context = Trajectory(moves, seed), jobs, context
 
-    def winner(self, budget: int, patience: int) -> Walk:
-        """The best walk after about `budget` tries, or once `patience` tries in a row have gained nothing."""
+    def winner(self, ticks: int, ticks_in_vain: int) -> Trajectory:
+        """The best after about so many ticks, or once `ticks_in_vain` in a row have gained nothing."""
+        budget, patience = _TRIES_PER_TICK * ticks, _TRIES_PER_TICK * ticks_in_vain
         size = self._start.count
         running = [self._start.fork(next(self._seeds))]
         self._advance(running, min(budget, patience, _SPRINT * size))
-        starters = min(_MOST_WALKS, budget // (8 * _SPRINT * size)) if running[0].count < size else 1
+        starters = min(_MOST_STARTERS, budget // (8 * _SPRINT * size)) if running[0].count < size else 1
         running += [self._start.fork(next(self._seeds)) for _ in range(1, starters)]
         while len(running) > 1:
             self._advance(running, running[-1].tries + budget // (2 * starters.bit_length() * len(running)))
@@ -114,16 +115,18 @@ class Race:
             latest_gain = self.tries if best.count < before else latest_gain
         return best
 
-    def _advance(self, walks: Sequence[Walk], until: int) -> None:
-        before = sum(walk.tries for walk in walks)
-        while (least := min(walk.tries for walk in walks)) < until and not self._context.running_late():
+    def _advance(self, running: Sequence[Trajectory], until: int) -> None:
+        before = sum(each.tries for each in running)
+        while (least := min(each.tries for each in running)) < until and not self._context.running_late():
             self._context.poll()
-            in_threads(methodcaller("advance", min(until, least + _BETWEEN_POLLS // len(walks))), walks, self._jobs)
-        self.tries += sum(walk.tries for walk in walks) - before
+            in_threads(methodcaller("advance", min(until, least + _BETWEEN_POLLS // len(running))), running, self._jobs)
+        tries = sum(each.tries for each in running) - before
+        self.tries += tries
+        self._context.spend(tries / _TRIES_PER_TICK)
 
 
-def _rank(walk: Walk) -> tuple[int, int]:
-    return walk.count, len(walk.steps)
+def _rank(each: Trajectory) -> tuple[int, int]:
+    return each.count, len(each.steps)
 
 
 def _generator(seed: Sequence[int]) -> Random:

@@ -15,7 +15,7 @@ from thsynth.toolkit.circuits import Stretch
 from thsynth.toolkit.rank import lower_rank
 
 _STEPS_IN_VAIN = 60  # that meet no new state
-_TOFFOLIS_PER_UNIT = 100  # A gate takes longer to rate among more Toffolis.
+_TICKS_PER_GATE, _TOFFOLIS_TO_DOUBLE = 50, 100  # A gate takes longer to rate among more Toffolis.
 _FAR_BEHIND = 1.2  # The walk gains a few Toffolis, so it cannot make up for a start that is so many times worse.
 
 
@@ -28,26 +28,25 @@ class _Pair(NamedTuple):
     other_control: Pauli
 
 
-def exchange(start: Circuit, budget: int, to_beat: int, seed: int, context: Context) -> Patch | None:
-    """A patch that brings the rank under `to_beat`, from a walk that never goes uphill and rates `budget` gates."""
-    stretch, rng = Stretch(start.gates), random.Random(seed)
+def exchange(start: Circuit, ticks: float, to_beat: int, seed: int, context: Context) -> Patch | None:
+    """A patch that brings the rank under `to_beat`, from a walk that never goes uphill and spends up to `ticks`."""
+    stretch, rng = Stretch(start.gates, 0, context.poll), random.Random(seed)
     moves, width = stretch.moves.copy(), len(stretch.wires)
     qubits = max(1, sum(wire < start.qubits for wire in stretch.wires))
-    ranks: dict[frozenset[Move], int] = {}
+    ranks, end = dict[frozenset[Move], int](), context.spent + ticks
 
     def rank(state: Sequence[Move]) -> int:
-        nonlocal budget
         key = frozenset(move.canonical() for move in state)
         if key not in ranks:
             gates = Product(state, Clifford(width)).circuit().gates
-            budget -= len(gates) * (1 + len(state) // _TOFFOLIS_PER_UNIT)
+            context.spend(_TICKS_PER_GATE * len(gates) * (1 + len(state) // _TOFFOLIS_TO_DOUBLE))
             ranks[key] = len(lower_rank(CubicSum(Circuit(qubits, gates, width - qubits), context.poll).terms))
         return ranks[key]
 
     if not any(_pairs(moves)) or rank(moves) > _FAR_BEHIND * to_beat:
         return None
     pairs, path, needed, in_vain = list(_pairs(moves)), list[Substitution](), 0, 0
-    while pairs and budget > 0 and in_vain < _STEPS_IN_VAIN and not context.running_late():
+    while pairs and context.spent < end and in_vain < _STEPS_IN_VAIN and not context.running_late():
         step, trial, known = _exchanged(moves, rng.choice(pairs), rng), moves.copy(), len(ranks)
         step.apply(trial)
         if rank(trial) <= rank(moves):
@@ -58,7 +57,7 @@ def exchange(start: Circuit, budget: int, to_beat: int, seed: int, context: Cont
         in_vain = 0 if len(ranks) > known else in_vain + 1
     for step in path[:needed]:
         stretch.substitute(step)
-    return stretch.patch(0, context.poll) if needed else None
+    return stretch.patch() if needed else None
 
 
 def _pairs(moves: Sequence[Move]) -> Iterator[_Pair]:
