@@ -37,7 +37,6 @@ class Folder:
         self._stack = stack
         self._lock()
         self.index = stack.enter_context(closing(Index()))
-        self._has_old_lines = False
         for draft in self.path.glob(DRAFTS):
             draft.unlink()
         with suppress(FileNotFoundError):
@@ -148,7 +147,6 @@ class Folder:
         return self.previous
 
     def _append(self, record: Record) -> None:
-        self._has_old_lines |= self.index.line(record["source"]) is not None
         self._results.write(_encoded(record))
         self._results.flush()
         self.index.set_line(record)
@@ -160,9 +158,8 @@ class Folder:
             os.fsync(file.fileno())
 
     def _drop_old_lines(self) -> None:
-        if self._has_old_lines:
-            with suppress(OSError):  # The next run does it.
-                self._rewrite_lines()
+        with suppress(OSError):  # The next run does it.
+            self._rewrite_lines()
 
     def _protect(self, file: Path) -> None:
         for place in (real_path(file), real_path(file.parent) / file.name):  # a link's target, and the link

@@ -55,15 +55,11 @@ class Batch:
         self._backend = choose_backend(format, measure=settings.measure)
         self._suffix = next(iter(self._backend.component.suffixes), f".{self._backend.name}")
         self._now = Circumstances(settings, self._backend)
-        self._stack = ExitStack()
 
     def __enter__(self) -> Self:
-        try:
-            with self._disk_errors():
-                self._plan()
-        except BaseException:
-            self._stack.close()
-            raise
+        with self._disk_errors(), ExitStack() as stack:
+            self._plan(stack)
+            self._stack = stack.pop_all()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -103,8 +99,8 @@ class Batch:
                 yield self._store(key, sent.pop(key), answer)
         yield from unreadable
 
-    def _plan(self) -> None:
-        self._folder = folder = Folder(self._out, self._stack)
+    def _plan(self, stack: ExitStack) -> None:
+        self._folder = folder = Folder(self._out, stack)
         for file in find_files(as_paths(self._inputs), folder.is_ours):
             for item in items_in(file, source) if (source := folder.add_file(file)) else ():
                 self._add(item)
@@ -146,9 +142,10 @@ class Batch:
 
     def _holding(self, line: Record | None, source: Source) -> Record | None:
         """The line, as of today's format version, if its search need not be repeated."""
-        if line and not self._force and line["format_version"] == 1:
-            line = self._upgraded(line, source)
-        return line if line and not self._force and self._now.search_holds(line) else None
+        if not line or self._force:
+            return None
+        line = self._upgraded(line, source) if line["format_version"] == 1 else line
+        return line if line and self._now.search_holds(line) else None
 
     def _upgraded(self, line: Record, source: Source) -> Record | None:
         if not (made := version_1.made_with(line, source, self._settings)) or not (output := self._folder.intact(line)):

@@ -3,6 +3,7 @@
 import json
 import statistics
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from thsynth._tables import DEFAULT_COLUMNS, LETTERS_NOTE
@@ -22,7 +23,7 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A cell is a number, a Rounded, text, or None where there is nothing to show."""
+    """A cell is a number, text, or None where there is nothing to show."""
 
     groups: list[str]
     columns: list[Column]
@@ -30,16 +31,6 @@ class Table(NamedTuple):
     """Each row starts with its name, before the columns."""
     foot: list[list[Any]]
     notes: list[str]
-
-
-class Rounded(NamedTuple):
-    """A number with a fixed count of decimals."""
-
-    value: float
-    decimals: int
-
-    def __str__(self) -> str:
-        return f"{self.value:.{self.decimals}f}"
 
 
 def check_keys(keys: Sequence[str], known: set[str]) -> None:
@@ -73,7 +64,7 @@ def lay_out(results: Results, keys: Sequence[str]) -> Table:
         positive = [_value(row, column) for row in shared if all(_value(row, other) != 0 for other in rivals)]
         has_zeros |= 0 < len(positive) < len(values)
         totals.append(_cell(sum(values), column.key))
-        means.append(Rounded(statistics.geometric_mean(positive), _decimals(column.key)) if positive else None)
+        means.append(_rounded(statistics.geometric_mean(positive), column.key) if positive else None)
     if has_zeros:
         notes.append("a geometric mean leaves out the inputs where that figure is 0 in any group")
     if Column(None, "lower_bound") in facts:
@@ -96,9 +87,9 @@ def _shown(row: Row, column: Column, first_key: str) -> Any:
 
 def _cell(value: object, key: str) -> object:
     if key == "seconds" and isinstance(value, int | float):
-        return Rounded(value, _decimals(key))
+        return _rounded(value, key)
     return json.dumps(value, ensure_ascii=False) if isinstance(value, bool | list | dict) else value
 
 
-def _decimals(key: str) -> int:
-    return 3 if key == "seconds" else 2
+def _rounded(value: float, key: str) -> Decimal:
+    return Decimal(f"{value:.{3 if key == 'seconds' else 2}f}")

@@ -44,7 +44,8 @@ def from_folders(folders: Sequence[str]) -> Results:
     rows: list[tuple[Record, dict[int, Figures]]] = []
     known: dict[tuple[str, str], dict[int, Figures]] = {}
     groups, notes = [], []
-    for group, (folder, name) in enumerate(zip(folders, _short_names(folders), strict=True)):
+    short = [Path(os.path.normpath(Path(folder).absolute())).name for folder in folders]
+    for group, (folder, name) in enumerate(zip(folders, _distinct(short, folders), strict=True)):
         path, records = _load(Path(folder))
         for record in sorted(records, key=lambda record: _natural(record["input"])):
             place = record["source"] if record["source"].startswith("-") else path / record["source"]
@@ -75,10 +76,6 @@ def from_comparisons(compared: Mapping[str, tuple[Figures, Sequence[Comparison]]
         table.append(Row(name, dict(enumerate(found.get(group, {"status": "error"}) for group in groups))))
     idle = ", ".join(sorted({row.strategy for row in runs} - active))
     return Results(groups, table, [f"left out, as they declined every input: {idle}"] * bool(idle))
-
-
-def _short_names(paths: Sequence[str]) -> list[str]:
-    return _distinct([Path(os.path.normpath(Path(path).absolute())).name for path in paths], paths)
 
 
 def _distinct(short: Sequence[str], long: Sequence[str]) -> list[str]:

@@ -43,7 +43,7 @@ def as_latex(table: Table) -> str:
     for group, span in spans:
         over += [""] * span if group is None else [rf"\multicolumn{{{span}}}{{|c}}{{{_no_latex(table.groups[group])}}}"]
     head, body, foot = (_cells(rows, _no_latex, "--") for rows in (titles, table.body, table.foot))
-    head[0] = [rf"\shortstack[r]{{{_stacked(title)}}}" if " " in title else title for title in head[0]]
+    head[0] = [r"\shortstack[r]{" + title.replace(" ", r"\\") + "}" if " " in title else title for title in head[0]]
     lines = [f"% {_one_line(note)}" for note in table.notes]
     lines.append(rf"\begin{{tabular}}{{l{''.join('|' * (group is not None) + 'r' * span for group, span in spans)}}}")
     for rows in ([over, *head], body, foot):
@@ -60,10 +60,6 @@ def _cells(rows: Iterable[Sequence[Any]], escape: Callable[[str], str], empty: s
 
 def _title(key: str) -> str:
     return _TITLES.get(key, key)
-
-
-def _stacked(title: str) -> str:
-    return title.replace(" ", r"\\")
 
 
 def _one_line(text: str) -> str:

@@ -41,6 +41,20 @@ with announcing(said.append):
     print(caller(20), len(said), seconds_compiling() > 0)
 """,
 }
+INTERPRETED = """
+import thsynth
+from thsynth import Circuit, Function, Gate
+from thsynth.testing import random_circuit
+
+wasteful = Circuit(4, [Gate.flip(*wires) for wires in [(0, 1, 2), (0, 2, 3), (0, 1, 2)]])
+jobs = {
+    "descent": random_circuit(4, 4, seed=1, mixing=3).matrix(),
+    "oracle": Function([3, 14, 8, 1, 6, 13, 0, 11, 15, 4, 10, 7, 9, 2, 5, 12]),
+    "windows": wasteful,
+}
+for name, job in jobs.items():
+    print(thsynth.synthesize(job, strategy=name, options={f"{name}.effort": 0.002}, jobs=1).strategy)
+"""
 BESIDE_A_COMPILER = """
 import sys, threading, time
 import thsynth
@@ -135,6 +149,14 @@ def test_a_damaged_cache_heals(plugin, tmp_path):
 
 def test_with_the_compiler_switched_off_kernels_are_interpreted(plugin):
     assert plugin(NUMBA_DISABLE_JIT="1") == (61, False)
+
+
+def test_the_strategies_with_kernels_work_with_the_compiler_switched_off():
+    assert output_of("-W", "error", "-c", INTERPRETED, NUMBA_DISABLE_JIT="1").split() == [
+        "descent",
+        "oracle",
+        "windows",
+    ]
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
