@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from common import CORPUS, print_table
 
 import thsynth
@@ -23,7 +24,6 @@ from thsynth._compiled import seconds_compiling
 from thsynth._search.runner import Runner
 
 FOLDERS = [CORPUS, CORPUS.with_name("textbook"), CORPUS.with_name("functions")]
-STRATEGIES = "thsynth.plugins.strategies"
 
 
 def nothing(*_: object, **__: object) -> None:
@@ -38,8 +38,37 @@ def unchanged(first: object, *_: object, **__: object) -> object:
     return first
 
 
-# "strategy: method", the function that is the method, and what stands in for it.
-METHODS: dict[str, tuple[str, Callable[..., object]]] = {}
+def _of(name: str) -> str:
+    return f"thsynth.plugins.strategies.{name}"
+
+
+# The function that is each method, and what stands in for it. Before the colon is its strategy, unless several use it.
+METHODS: dict[str, tuple[str, Callable[..., object]]] = {
+    "columns: Toffolis": (_of("columns._unwinding:_best_toffoli"), nothing),
+    "cubic sum: gadgets": (_of("measured._search:_Search._by_gadgets"), nothing),
+    "descent: hand-over": (_of("descent._passes:Passes._hand_over"), no_results),
+    "descent: planes": (_of("descent._proposals:_through"), lambda *_: np.zeros((0, 3), np.int64)),
+    "descent: sharing": (_of("descent._sharing:circuit_for"), lambda product, _: product.circuit()),
+    "descent: wide moves": (_of("descent._proposals:_wide"), no_results),
+    "factors: idle qubits": (_of("factors._idle:isolating_cliffords"), nothing),
+    "factors: tensors": (_of("factors._tensors:split"), nothing),
+    "inplace: both ways": (_of("inplace._both_ways:both_ways"), nothing),
+    "inplace: one oracle": (_of("inplace._one_oracle:one_oracle"), nothing),
+    "inplace: peeling": (_of("inplace._attempts:_peeled"), no_results),
+    "measured: erasure": (_of("measured._erasure:erase"), unchanged),
+    "measured: exchanges": (_of("measured._exchanges:exchange"), nothing),
+    "oracle: cuts": (_of("oracle._networks.cuts:rewritten"), unchanged),
+    "oracle: field inversion": (_of("oracle._networks.inversion:inversion"), no_results),
+    "oracle: integer polynomials": (_of("oracle._networks.arithmetic:arithmetic"), no_results),
+    "oracle: pebbling": (_of("oracle._compilers.pebbling:pebbled"), nothing),
+    "oracle: shared pairs": (_of("oracle._networks.trees:with_shared_pairs"), unchanged),
+    "oracle: walk": (_of("oracle._networks.search:Search._walked"), lambda *_: []),
+    "rank: flips": ("thsynth.toolkit._rank.search:search", unchanged),
+    "rank: multipliers": ("thsynth.toolkit._rank.multipliers:rebuild_multipliers", unchanged),
+    "reversible: between Cliffords": (_of("reversible._cliffords:between_cliffords"), nothing),
+    "windows: matrices": (_of("windows._matrices:Solver.improve"), nothing),
+    "windows: walks": (_of("windows._passes:_Passes._walk"), nothing),
+}
 
 
 class Row(NamedTuple):
@@ -61,11 +90,19 @@ class Bench:
     def __init__(self) -> None:
         self._left_out = ""
         self._parts: set[str] = set()
+        self.strategies = {outcome.name for outcome in thsynth.synthesize([1, 0]).outcomes}
+        self.missing: set[str] = set()
+        """The methods that are no longer where the table has them."""
         self._watch_offers()
         for part, (name, stand_in) in METHODS.items():
-            self._add_switch(part, name, stand_in)
+            try:
+                self._add_switch(part, name, stand_in)
+            except (ImportError, AttributeError) as error:
+                print(f"{part} is not at {name}: {error}", file=sys.stderr)
+                self.missing.add(part)
 
     def run(self, row: Row, time_limit: float, without: str = "") -> Run:
+        _forget_results()
         self._left_out, self._parts, start = without, set(), time.process_time()
         strategies, compiled = [without] if without and without not in METHODS else [], seconds_compiling()
         try:
@@ -80,7 +117,8 @@ class Bench:
             toffolis, timed_out = result.toffolis, result.timed_out
         if seconds_compiling() > compiled:  # Its time was not the search's.
             return self.run(row, time_limit, without)
-        parts = frozenset(part for part in self._parts - {"input"} if part.partition(":")[0] in self._parts)
+        idle = {"input", *self.strategies - self._parts}
+        parts = frozenset(part for part in self._parts if part.partition(":")[0] not in idle)
         run = Run(toffolis, time.process_time() - start, timed_out, parts)
         print(f"{row.name}, without {without or 'nothing'}: {toffolis} in {run.cpu:.1f} s", file=sys.stderr)
         return run
@@ -105,9 +143,21 @@ class Bench:
             return (stand_in if part == self._left_out else method)(*arguments, **keywords)
 
         owner = pkgutil.resolve_name(name.replace(":", ".").rpartition(".")[0])
-        for home in [owner, *(module for key, module in sys.modules.items() if key.startswith("thsynth"))]:
+        for home in [owner, *_modules("thsynth")]:
             for key in [key for key, value in vars(home).items() if value is method]:
                 setattr(home, key, switched)
+
+
+def _modules(prefix: str) -> list[object]:
+    return [module for name, module in list(sys.modules.items()) if name.startswith(prefix)]
+
+
+def _forget_results() -> None:
+    """A strategy may remember what it found with a method that is now left out."""
+    for module in _modules("thsynth.plugins.strategies"):
+        for value in vars(module).values():
+            if hasattr(value, "cache_clear"):
+                value.cache_clear()
 
 
 def rows_in(path: Path) -> Iterator[Row]:
@@ -129,6 +179,8 @@ def rows_in(path: Path) -> Iterator[Row]:
 
 def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit: float, cpu: float) -> list[object]:
     """The line of the table. A rerun that the clock cuts short says nothing of the part, and is only counted."""
+    if part in bench.missing:
+        return [part, "not found"]
     took_part = sorted(((row, run) for row, run in full if part in run.parts), key=lambda pair: pair[1].cpu)
     changes: dict[str, float] = {}
     cut_short, cpu_with, cpu_without = 0, 0.0, 0.0
@@ -162,10 +214,8 @@ def main() -> None:
     bench = Bench()
     rows = (row for path in arguments.inputs for row in rows_in(path) if arguments.measure in (None, row.measure))
     full = [(row, bench.run(row, arguments.time_limit)) for row in rows]
-    strategies = {outcome.name for outcome in thsynth.synthesize([1, 0]).outcomes}
-    parts = [
-        part for part in sorted({*strategies, *METHODS}) if part.partition(":")[0] in (arguments.part or strategies)
-    ]
+    parts = sorted({*bench.strategies, *METHODS})
+    parts = [part for part in parts if not arguments.part or part.partition(":")[0] in arguments.part]
     print(f"{len(full)} rows took {sum(run.cpu for _, run in full):.0f} s of processor time with all parts.")
     header = ["without", "rows where it took part", "run again", "cut short", "worse", "no result", "better"]
     header += ["Toffolis lost", "most lost", "CPU seconds with it", "without it"]

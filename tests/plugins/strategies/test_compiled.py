@@ -48,7 +48,7 @@ from thsynth.testing import random_circuit
 
 wasteful = Circuit(4, [Gate.flip(*wires) for wires in [(0, 1, 2), (0, 2, 3), (0, 1, 2)]])
 jobs = {
-    "descent": random_circuit(4, 4, seed=1, mixing=3).matrix(),
+    "descent": random_circuit(5, 5, seed=1, mixing=3).matrix(),
     "oracle": Function([3, 14, 8, 1, 6, 13, 0, 11, 15, 4, 10, 7, 9, 2, 5, 12]),
     "windows": wasteful,
 }
