@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from thsynth import Context, Problem, Strategy, Word
 from thsynth.algebra import Integers
-from thsynth.plugins.strategies._columns import clear_columns
-from thsynth.plugins.strategies._rows import Rows
+from thsynth.toolkit.words import Rows, reduce_columns
 
 __all__ = ["Global"]
 
@@ -34,7 +33,7 @@ class Global(Strategy):
                 _transpose(rows, into=on_right)
                 _mix(on_right, column_pairs)
                 _transpose(on_right, into=rows)
-        clear_columns(rows, context.poll)
+        reduce_columns(rows, context.poll)
         yield Word(problem.matrix.dimension, rows.applied + on_right.applied[::-1])
 
 

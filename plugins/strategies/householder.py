@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from thsynth import Context, Letter, Problem, Strategy, Word
-from thsynth.plugins.strategies._columns import clear_column, make_dyadic, reduce_column
-from thsynth.plugins.strategies._rows import Rows
+from thsynth.toolkit.words import Rows, reduce_column
 
 __all__ = ["Householder", "reflection"]
 
@@ -41,16 +40,17 @@ class Householder(Strategy):
     def run(self, problem: Problem, context: Context) -> Iterator[Word]:
         size = problem.matrix.dimension
         dyadic = Rows.of(problem.matrix)
-        make_dyadic(dyadic)
+        if dyadic.exponent % 2:
+            dyadic.mix_pairs()
         letters = dyadic.applied
         exchanges: list[Letter] = []
         for column in range(size):
             context.progress(f"reflection {column + 1} of {size}")
-            vector = Rows(dyadic.numerators[:, [column]], dyadic.exponent)
-            clear_column(vector, 0, column, lambda: context.poll(len(letters)))
-            if vector.applied:  # Otherwise the reflection is the exchange itself, and the two cancel.
+            vector = dyadic.numerators[:, column].tolist()
+            to_basis = reduce_column(vector, dyadic.exponent, column, poll=lambda: context.poll(len(letters))).letters
+            if to_basis:  # Otherwise the reflection is the exchange itself, and the two cancel.
                 exchange = Letter.of("X", column, size + column)
-                letters.extend([*vector.applied, exchange, *reversed(vector.applied)])
+                letters.extend([*reversed(to_basis), exchange, *to_basis])
                 exchanges.append(exchange)
         context.poll(len(letters) + len(exchanges))
         yield Word(2 * size, letters + exchanges)

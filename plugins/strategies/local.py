@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from thsynth import Context, Problem, Strategy, Word
-from thsynth.plugins.strategies._columns import clear_columns, make_dyadic, reduce_column
-from thsynth.plugins.strategies._rows import Rows
+from thsynth.toolkit.words import Rows, reduce_column, reduce_columns
 
 __all__ = ["Local", "reduce_column"]
 
@@ -22,7 +21,6 @@ class Local(Strategy):
             context.progress(f"{len(rows.applied):,} letters, exponent {rows.exponent:,}")
             context.poll(len(rows.applied))
 
-        make_dyadic(rows)
-        clear_columns(rows, poll)
+        reduce_columns(rows, poll)
         # The letters undo the matrix and are their own inverses, so in this order they multiply to it.
         yield Word(problem.matrix.dimension, rows.applied)

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from thsynth import Circuit, Context, Isometry, Matrix, Problem, Word
-from thsynth.plugins.strategies._columns import clear_column, make_dyadic
-from thsynth.plugins.strategies._rows import Rows
 from thsynth.plugins.strategies.columns._unwinding import Unwinding
+from thsynth.toolkit.words import Rows, reduce_columns
 
 _COMPLETION_EFFORT = 0.1
 _MOST_QUBITS_COMPLETED = 6
@@ -18,22 +17,15 @@ def attempts(problem: Problem, context: Context) -> Iterator[Word | Circuit]:
         yield circuit
         if not circuit.toffolis:
             return
-    word = _by_column_lemma(spec, context)
+    rows = Rows.of(spec)
+    reduce_columns(rows, lambda: context.poll(len(rows.applied)))
+    word = Word(spec.dimension, rows.applied)
     if problem.ancillas or spec.qubits <= 3:
         yield word
     if spec.qubits <= _MOST_QUBITS_COMPLETED or context.to_beat is None:
         effort = _COMPLETION_EFFORT if context.to_beat else 1.0
         if (circuit := context.solve(_completion(word, spec.columns), effort=effort)) is not None:
             yield circuit
-
-
-def _by_column_lemma(spec: Isometry, context: Context) -> Word:
-    rows = Rows(spec.numerators(), spec.sqrt2_exponent)
-    make_dyadic(rows)
-    for column in range(spec.columns):
-        clear_column(rows, column, column, lambda: context.poll(len(rows.applied)))
-        rows.reduce()
-    return Word(spec.dimension, rows.applied)
 
 
 def _completion(word: Word, columns: int) -> Matrix:

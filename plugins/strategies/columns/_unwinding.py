@@ -5,18 +5,14 @@ If they nearly are, a few Toffolis make them so.
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from thsynth import Circuit, Context, Function, Gate, Isometry, Permutation, Problem
-from thsynth.algebra import Integers, Product, gf2
-from thsynth.plugins.strategies._classical.shears import lightest_planes, peak_changes
-from thsynth.plugins.strategies._rows import Rows
+from thsynth.algebra import Integers, Move, Pauli, Product, gf2
+from thsynth.toolkit.words import Rows
 
-_ENTRIES_MIXED = 1e6  # for the choice of one shear
-_SHEARS_TRIED = 64
-_PIECE_EFFORT = 0.02
+_SIGNS_EFFORT, _PERMUTATION_EFFORT = 0.5, 0.02
 
 
 class _StuckError(Exception):
@@ -25,8 +21,8 @@ class _StuckError(Exception):
 
 class Unwinding:
     def __init__(self, spec: Isometry, problem: Problem, context: Context) -> None:
-        self._rows = Rows(spec.numerators(), spec.sqrt2_exponent)
-        self._qubits, self._states = spec.qubits, np.arange(spec.dimension)
+        self._rows = Rows.of(spec)
+        self._qubits = spec.qubits
         self._undone = Circuit(spec.qubits)
         self._problem, self._context = problem, context
 
@@ -35,8 +31,7 @@ class Unwinding:
             while self._rows.exponent:
                 self._context.progress(f"exponent {self._rows.exponent}")
                 self._context.poll()
-                if self._is_flat_state():
-                    self._gather_support()
+                if self._is_flat_on_a_subspace():
                     self._clear_signs()
                 self._halve()
             self._clear_signs()
@@ -46,32 +41,29 @@ class Unwinding:
             return None
         return self._undone.inverse()
 
-    def _is_flat_state(self) -> bool:
-        return self._rows.numerators.shape[1] == 1 and int(np.abs(self._rows.numerators).max()) == 1
-
-    def _gather_support(self) -> None:
-        """Make the support of a flat state an affine space, on which the state is one phase function."""
-        while self._shear(_spread):
-            pass
-        if _spread(self._colours()):
-            support = np.flatnonzero(self._rows.numerators).tolist()
-            self._permute({state: place for place, state in enumerate(support)})
+    def _is_flat_on_a_subspace(self) -> bool:
+        """Such a state is a Clifford and one phase function."""
+        numerators = self._rows.numerators
+        if numerators.shape[1] > 1 or np.abs(numerators).max() > 1:
+            return False
+        support = np.flatnonzero(numerators)
+        return len(support) == 2 ** len(gf2.echelon((support ^ support[0]).tolist()))
 
     def _clear_signs(self) -> None:
         """Every row has at most one entry, which is 1 or -1."""
         signs = self._rows.numerators.sum(axis=1)
         if signs.min() < 0:
             phase = Function([int(sign < 0) if sign else None for sign in signs], 1, "phase")
-            self._undone = self._undone.then(self._solved(phase, effort=0.5))
+            self._undone = self._undone.then(self._solved(phase, _SIGNS_EFFORT))
             self._rows.numerators = np.abs(self._rows.numerators)
 
     def _halve(self) -> None:
         if (np.bincount(self._colours()) % 2).any():
             raise _StuckError  # With several columns, the rows' parities need not come in pairs.
-        while self._shear(lambda colours: _best_shift(colours)[1]):
-            pass
-        colours = self._colours()
-        shift, _ = _best_shift(colours)
+        while move := _best_toffoli(colours := self._colours()):
+            self._context.spend(len(colours) ** 2 / 8)
+            self._apply(list(Product.of(self._qubits, [move]).circuit()))
+        shift = _lightest_best(_agreement(colours).sum(axis=0))
         if moves := _pairing(colours, shift, even=not self._problem.ancillas):
             occupied = np.flatnonzero(self._rows.numerators.any(axis=1))
             self._permute({state: moves.get(state, state) for state in occupied.tolist()})
@@ -83,24 +75,10 @@ class Unwinding:
         parities = (self._rows.numerators & 1).astype(bool)
         return np.asarray(np.unique(parities, axis=0, return_inverse=True)[1].ravel())
 
-    def _shear(self, badness: Callable[[Integers], int]) -> bool:
-        """Apply the Toffoli that makes the rows' colours least bad, if there is one that helps."""
-        colours = self._colours()
-        table = _spectra(colours)
-        if self._qubits < 3 or not badness(colours):
-            return False
-        planes = lightest_planes(len(table), int(_ENTRIES_MIXED / (table.shape[1] + 4)))
-        shears = [shear for shear, _ in planes.best(peak_changes(table, planes), _SHEARS_TRIED)]
-        least, best = min((badness(colours[shear.applied_to(self._states)]), shear) for shear in shears)
-        if least < badness(colours):
-            self._apply(list(Product.of(self._qubits, [best.move(self._qubits)]).circuit()))
-            return True
-        return False
-
     def _permute(self, images: dict[int, int]) -> None:
         """Send each occupied row to its image."""
-        table = [images.get(state) for state in range(len(self._states))]
-        self._undone = self._undone.then(self._solved(Permutation(table), effort=_PIECE_EFFORT))
+        table = [images.get(state) for state in range(2**self._qubits)]
+        self._undone = self._undone.then(self._solved(Permutation(table), _PERMUTATION_EFFORT))
         moved = np.zeros_like(self._rows.numerators)
         moved[list(images.values())] = self._rows.numerators[list(images)]
         self._rows.numerators = moved
@@ -115,22 +93,33 @@ class Unwinding:
         self._undone = self._undone.then(Circuit(self._qubits, gates))
 
 
-def _spectra(colours: Integers) -> Integers:
-    """A column for each colour: the Walsh transform of where it is."""
-    return gf2.walsh((colours[:, None] == np.arange(colours.max() + 1)).astype(np.int64))
+def _agreement(colours: Integers) -> Integers:
+    """By row and shift: 1 if the row keeps its colour. The shift 0 does not count."""
+    states = np.arange(len(colours))
+    return np.asarray((colours[states[:, None] ^ states] == colours[:, None]) & (states > 0), dtype=np.int64)
 
 
-def _spread(colours: Integers) -> int:
-    """0 if the rows of colour 1 are an affine space, and more the further they are from one."""
-    return len(colours) * int(colours.sum()) ** 3 - int((gf2.walsh(colours) ** 4).sum())
+def _lightest_best(kept: Integers) -> int:
+    return min(range(1, len(kept)), key=lambda mask: (-kept[mask], mask.bit_count()))
 
 
-def _best_shift(colours: Integers) -> tuple[int, int]:
-    """The shift under which fewest rows change colour, and how many do."""
-    table = _spectra(colours)
-    changed = len(colours) - gf2.walsh((table * table).sum(axis=1)) // len(colours)
-    shift = min(range(1, len(colours)), key=lambda each: (changed[each], each.bit_count()))
-    return shift, int(changed[shift])
+def _best_toffoli(colours: Integers) -> Move | None:
+    """The Toffoli after which most rows keep their colour under one shift, if it adds any.
+
+    It makes one shift of two: one for the rows on which some parity is even, and another for the rest.
+    """
+    agreement, states, qubits = _agreement(colours), np.arange(len(colours)), len(colours).bit_length() - 1
+    if (now := agreement.sum(axis=0).max()) == len(colours):
+        return None
+    spectra, keeps_parity = gf2.walsh(agreement), gf2.signs(states[:, None] & states) > 0
+    on_even, on_odd = ((spectra[0] + sign * spectra) // 2 * keeps_parity for sign in (1, -1))
+    kept = on_even.max(axis=1) + on_odd.max(axis=1)
+    if kept[parity := _lightest_best(kept)] <= now:
+        return None
+    first, second = _lightest_best(on_even[parity]), _lightest_best(on_odd[parity])
+    odd_on_both = next(form for form in states.tolist() if gf2.parity(form & first) and gf2.parity(form & second))
+    a, b, target = (gf2.reverse(mask, qubits) for mask in (parity, odd_on_both, first ^ second))
+    return Move([Pauli(z=a), Pauli(z=b), Pauli(x=target)])
 
 
 def _pairing(colours: Integers, shift: int, even: bool) -> dict[int, int]:

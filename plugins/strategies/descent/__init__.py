@@ -30,7 +30,7 @@ class Descent(Strategy):
 
         if (product := minimal_product(problem, context)) is not None:
             yield product.circuit()
-        else:
+        elif problem.effort or context.best is None:
             from thsynth.plugins.strategies.descent._passes import Passes
 
             yield from Passes(problem, context).circuits()

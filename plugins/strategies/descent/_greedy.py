@@ -13,8 +13,7 @@ from thsynth.plugins.strategies.descent._states import LEFT, SIDES, Codes, Opera
 
 Spectra = Callable[[Sequence[Operator]], list[Spectrum]]
 
-_LEAST_EFFORT = 0.1  # Below it, this is one piece of many, and the compiled search repays its loading.
-_MOST_WORK = 2**29  # Toffolis × n³, past which that holds for a single input.
+_MOST_WORK = 2**29  # Toffolis × n³, past which the compiled search repays its loading, as it does over many pieces
 _COMPARED = 2**16  # entries, in all the matrices after the full steps that are compared
 _MOST_COMPARED = 16
 
@@ -24,7 +23,7 @@ def minimal_product(problem: Problem, context: Context) -> Product | None:
     operator = Operator(problem.matrix.numerators(), problem.matrix.sqrt2_exponent)
     if operator.qubits <= 3 or not context.lower_bound:
         return _by_deepest_spinors(operator, context)
-    if problem.effort < _LEAST_EFFORT or context.lower_bound * 8**operator.qubits > _MOST_WORK:
+    if problem.quick or context.lower_bound * 8**operator.qubits > _MOST_WORK:
         return None
     spectrum = operator.spectrum()
     if (start := State(operator, sum(spectrum.depths))).nu % start.full_step:
@@ -41,13 +40,13 @@ def _by_deepest_spinors(operator: Operator, context: Context) -> Product | None:
             return None
         context.poll()
         context.progress(f"{state.toffolis:,} Toffolis, exponent {state.remainder.exponent:,} left")
-        move = _killers_of(deepest.spinors.tobytes())
+        move = _annihilator_of(deepest.spinors.tobytes())
         state = state.child(LEFT, move, state.remainder.after(move), 0)
     return state.product()
 
 
 @functools.cache
-def _killers_of(spinor: bytes) -> Codes:
+def _annihilator_of(spinor: bytes) -> Codes:
     return tuple(annihilator(np.frombuffer(spinor, dtype=bool)[None]))
 
 

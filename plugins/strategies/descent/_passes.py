@@ -21,9 +21,8 @@ from thsynth.plugins.strategies.descent._sharing import circuit_for
 from thsynth.plugins.strategies.descent._states import LEFT, RIGHT, Operator, State, as_codes
 from thsynth.plugins.strategies.descent._styles import BY_NU, FULL_STEPS, LIGHT, Style, style_for
 
-_PIECE_EFFORT = 0.1  # Below it, this is one small piece of many.
 _HAND_OVER_EFFORT = 0.05
-_HAND_OVER_ENTRIES = 200_000
+_HAND_OVER_TICKS = 200_000  # for setting up the others, besides what they count
 _THREADED_FROM = 6  # qubits. Below, most of the time goes to the interpreter.
 _SOLVED_FROM = 9  # qubits. From there on, too few spinors fit a hash to single out a full step.
 
@@ -45,12 +44,12 @@ class Passes:
     def circuits(self) -> Iterator[Circuit]:
         yield from self._first_attempt()
         for turn in itertools.count():
-            before, widest = self._budget.looks, 2 ** min(turn // 2, 30)
+            before, widest = self._context.spent, 2 ** min(turn // 2, 30)
             if not (style := self._style(self._top, turn, widest)):
                 break
             yield from self._attempt(self._top, style)
-            until = 2 * self._budget.looks - before
-            while (turn or self._best is None) and self._budget.looks < until and (start := self._inside()):
+            until = 2 * self._context.spent - before
+            while (turn or self._best is None) and self._context.spent < until and (start := self._inside()):
                 if not (style := self._style(start, 3, self._rng.choice((1, 2, 4)) if self._best else 4 * widest)):
                     break
                 yield from self._attempt(start, style)
@@ -67,7 +66,7 @@ class Passes:
     def _first_attempt(self) -> Iterator[Circuit]:
         """A quick pass, which is all that a dense matrix needs, and all that a small piece may get."""
         top, qubits = self._top, self._top.remainder.qubits
-        if self._problem.effort < _PIECE_EFFORT and qubits <= 7:
+        if self._problem.quick and qubits <= 7:
             return self._attempt(top, LIGHT._replace(ancilla=self._problem.ancillas > 0))
         if qubits >= _SOLVED_FROM:
             return self._conclude([self._by_solved_steps()], BY_NU)
@@ -112,7 +111,7 @@ class Passes:
         for side, move in outer:
             codes = as_codes(move, clifford.qubits)
             state = state.child(side, codes, moved(state.remainder.facing(side), codes), 0)
-        self._budget.looks += 1 + len(outer) / 16
+        self._budget.spend(1 + len(outer) / 16)
         return state._replace(nu=Scorer(state.remainder).nu())
 
     def _attempt(self, start: State, style: Style) -> Iterator[Circuit]:
@@ -125,12 +124,11 @@ class Passes:
         """The states by which one beam gets ever lower. A ν of `enough` ends it."""
 
         def go_on(state: State, looks: int) -> bool:
-            self._budget.looks += looks * style.work
-            self._context.poll()
+            self._budget.spend(looks * style.work)
             self._context.progress(f"{state.toffolis:,} Toffolis placed, ν = {state.nu:,} left")
             if state.nu <= enough or (self._context.to_beat is None and not style.pauli_share):
                 return state.nu > enough  # A quick pass that may give the only circuit runs to its end.
-            is_overdrawn = self._passes and self._budget.looks > 2 * self._budget.limit(self._best)
+            is_overdrawn = self._passes and self._context.spent > 2 * self._budget.limit(self._best)
             return not (is_overdrawn or self._context.running_late())
 
         jobs = self._problem.jobs if start.remainder.qubits >= _THREADED_FROM else 1
@@ -145,7 +143,7 @@ class Passes:
         if self._best is None and self._promise(end) < self._promise(self._closest[-1]):
             self._closest = [state for state in self._closest if state.toffolis < run[0].toffolis] + run
         is_poor = self._best is None or self._best.toffolis > 2 * self._top.least_total
-        if is_poor and style.pauli_share and self._problem.effort >= _PIECE_EFFORT:
+        if is_poor and style.pauli_share and not self._problem.quick:
             yield from self._hand_over(end, min(self._ceiling(style.ancilla), 2 * self._top.least_total + FALLBACK))
 
     def _promise(self, state: State) -> float:
@@ -157,6 +155,7 @@ class Passes:
         if self._best_cost is None or cost[:2] <= self._best_cost[:2]:
             self._best, self._best_cost = product, cost
         if to_beat is None or cost < to_beat:
+            self._budget.has_gained |= to_beat is None or cost.toffolis < to_beat.toffolis
             yield circuit
 
     def _hand_over(self, state: State, ceiling: float) -> Iterator[Circuit]:
@@ -165,7 +164,7 @@ class Passes:
         if not state.toffolis or (kind in self._handed_over and ceiling < math.inf) or state.least_total > ceiling:
             return
         self._handed_over.add(kind)
-        self._budget.add_entries(_HAND_OVER_ENTRIES)
+        self._context.spend(_HAND_OVER_TICKS)
         middle = self._context.solve(
             state.remainder.matrix(), effort=_HAND_OVER_EFFORT, below=ceiling - state.toffolis + 1
         )

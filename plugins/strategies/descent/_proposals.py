@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from thsynth.plugins.strategies.descent import _gains
+from thsynth.plugins.strategies.descent._annihilators import Nullities
 from thsynth.plugins.strategies.descent._codes import Array, symmetric_codes
-from thsynth.plugins.strategies.descent._killers import Kills
 from thsynth.plugins.strategies.descent._pauli_depth import Table
 from thsynth.plugins.strategies.descent._scorer import Scorer
 from thsynth.plugins.strategies.descent._spans import all_moves, distinct, highest, highest_spans
@@ -35,25 +35,25 @@ def propose(
 ) -> list[Proposal]:
     """Moves for one side, the best by ν first. A greedy search by ν alone gets none after a full step."""
     qubits, scorer = state.remainder.qubits, Scorer(state.remainder.facing(side))
-    codes, kills = symmetric_codes(qubits), Kills(scorer.spectrum(2**qubits), rng)
+    codes, nullities = symmetric_codes(qubits), Nullities(scorer.spectrum(2**qubits), rng)
     room = ceiling - state.toffolis
     is_tight = state.nu == room * state.full_step
     is_greedy = table is None and style.width == 1
     wanted = 2 * style.scored if is_tight else 4 * style.breadth
-    singles = kills.of_paulis(codes, style.spinors)
-    by_nu = highest_spans(codes, singles, qubits, style.breadth, kills.of_spans)
-    killers = all_moves()[highest(kills.of_spans(all_moves()), wanted)] if qubits == 4 else next(by_nu)[:wanted]
-    found = _by_nu(killers, kills, state, scorer, style, is_greedy)
+    singles = nullities.of_paulis(codes, style.spinors)
+    by_nu = highest_spans(codes, singles, qubits, style.breadth, nullities.of_spans)
+    moves = all_moves()[highest(nullities.of_spans(all_moves()), wanted)] if qubits == 4 else next(by_nu)[:wanted]
+    found = _by_nu(moves, nullities, state, scorer, style, is_greedy)
     found = [proposal for proposal in found if proposal.nu <= (room - 1) * state.full_step]
     if table is None or (is_tight and not found):
         return found
     sample = rng.permutation(table.sample(min(_SAMPLES[-1], len(codes))))
-    if is_tight:  # Only full steps can do, and the killers are those.
+    if is_tight:  # Only full steps can do, and these are they.
         return _with_gains(found, table, sample)
     peaks = table.peaks()
     by_depth = highest_spans(codes, peaks, qubits, style.breadth)
     scanned = _through(codes[highest(peaks, style.anchors)], codes[highest(singles, len(codes))], table, sample)
-    shallowest = _shallowest(distinct(np.concatenate((killers, next(by_depth), scanned))), table, sample, style.scored)
+    shallowest = _shallowest(distinct(np.concatenate((moves, next(by_depth), scanned))), table, sample, style.scored)
     found = _with_gains(list(dict.fromkeys(found + _scored(shallowest, scorer))), table, sample)
     widest = qubits if style.ancilla else min(4, qubits - 1)
     # No move of any size lowers ν by more than a full step.
@@ -64,13 +64,15 @@ def propose(
     return found
 
 
-def _by_nu(killers: Array, kills: Kills, state: State, scorer: Scorer, style: Style, is_greedy: bool) -> list[Proposal]:
-    """The killers that lower ν most. A move can kill much of W and change nothing, so look on if the first do so."""
-    enough, rest = state.nu - state.full_step, killers[style.scored :]
-    found = _scored(killers[: style.scored], scorer, enough if is_greedy else 0)
+def _by_nu(
+    moves: Array, nullities: Nullities, state: State, scorer: Scorer, style: Style, is_greedy: bool
+) -> list[Proposal]:
+    """The moves that lower ν most. A move can kill much of W and change nothing, so look on if the first do so."""
+    enough, rest = state.nu - state.full_step, moves[style.scored :]
+    found = _scored(moves[: style.scored], scorer, enough if is_greedy else 0)
     gained = state.nu - min((proposal.nu for proposal in found), default=0)
     if 2 * gained <= state.full_step and len(rest):
-        hopeful = rest[kills.most_gained(rest) > gained]
+        hopeful = rest[nullities.most_gained(rest) > gained]
         found += _scored(hopeful[: _ENTRIES_SCORED // state.remainder.numerators.size], scorer, enough)
     return sorted(found, key=lambda proposal: (proposal.nu, proposal.squares))[: style.scored]
 

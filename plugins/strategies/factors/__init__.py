@@ -16,7 +16,7 @@ class Factors(Strategy):
     def decline(self, problem: Problem) -> str | None:
         if problem.wants_word:
             return "it gives circuits, not words"
-        if problem.matrix.qubits < 5 or problem.effort < 0.1:
+        if problem.matrix.qubits < 5 or problem.quick:
             return "the job is too small to gain from being split"
         return None
 

@@ -17,7 +17,7 @@ _PRIME = 2**21 - 9  # Products of matrices of its residues are exact in doubles.
 Pair = tuple[Pauli, Pauli]
 
 
-def idle_frames(matrix: Matrix, poll: Callable[[], None]) -> tuple[Circuit, Circuit] | None:
+def isolating_cliffords(matrix: Matrix, poll: Callable[[], None]) -> tuple[Circuit, Circuit] | None:
     """Cliffords A and B for which B U A⁻¹ only moves and flips some wires, if there are any."""
     qubits = matrix.qubits
     residues = (matrix.numerators() % _PRIME).astype(np.float64)

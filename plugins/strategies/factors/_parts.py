@@ -3,7 +3,7 @@
 import math
 
 from thsynth import Circuit, Context, Gate, Matrix, NoResultError
-from thsynth.plugins.strategies.factors._idle import idle_frames
+from thsynth.plugins.strategies.factors._idle import isolating_cliffords
 from thsynth.plugins.strategies.factors._tensors import Split, split
 
 
@@ -25,8 +25,8 @@ class _Parts:
         self._context.poll()
         if halves := split(matrix):
             return self._joined(halves)
-        if matrix.qubits > 3 and (frames := idle_frames(matrix, self._context.poll)):
-            before, after = frames
+        if matrix.qubits > 3 and (cliffords := isolating_cliffords(matrix, self._context.poll)):
+            before, after = cliffords
             if halves := split(after.matrix() @ matrix @ before.matrix().inverse()):
                 return before.then(self._joined(halves)).then(after.inverse())
         return None

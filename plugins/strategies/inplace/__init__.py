@@ -7,7 +7,6 @@ from thsynth import Circuit, Context, Permutation, Problem, Strategy, limits
 __all__ = ["InPlace"]
 
 _FEWEST_BITS = 5
-_LEAST_EFFORT = 0.08
 
 
 class InPlace(Strategy):
@@ -23,7 +22,7 @@ class InPlace(Strategy):
             return "it gives circuits, not words"
         if problem.spec.is_partial or problem.spec.qubits > limits.MAX_QUBITS:
             return None
-        if problem.effort < _LEAST_EFFORT:
+        if problem.quick:
             return "a small piece of a larger job is left to the search on its matrix"
         if problem.spec.qubits < _FEWEST_BITS:
             return f"a whole permutation of fewer than {_FEWEST_BITS} bits is left to the search on its matrix"

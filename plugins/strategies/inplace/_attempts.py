@@ -6,17 +6,18 @@ from collections.abc import Iterator
 import attrs
 
 from thsynth import Circuit, Context, Cost, Matrix, NoResultError, Permutation, Problem, limits
+from thsynth.plugins.strategies.inplace._blocks import blocks, restricted
 from thsynth.plugins.strategies.inplace._both_ways import both_ways
 from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._one_oracle import one_oracle
 from thsynth.plugins.strategies.inplace._peeling import Peeled, Peeler
-from thsynth.plugins.strategies.inplace._wide import blocks, by_layers, restricted
 
-_PEELING_WORK = 3e10
+_PEELING_TICKS = 7.5e6
+_WIDE_GAP = 16  # Toffolis above the bound. With fewer to gain, peeling gets less, and ends at its second failure.
 _BEAMS = ((1, 0.0), (12, 0.01), (48, 0.015), (16, 0.0))  # the width, and the toll on extra wires
-_BEAMS_WHEN_CLOSE = 2  # if the best circuit has no ancilla, and is one Toffoli above the bound
 _RESTS_HANDED_ON = 3
 _QUICK, _THOROUGH = 0.02, 0.3  # shares of the effort, for each piece that is handed on
+_HOPE = 1.5  # A thorough circuit is seldom shorter than the quick one by more than this factor.
 
 Circuits = Iterator[Circuit | None]
 
@@ -39,20 +40,34 @@ def _circuits(graph: Graph, problem: Problem, context: Context) -> Circuits:
 
 
 def _narrow(graph: Graph, problem: Problem, context: Context) -> Circuits:
-    yield both_ways(graph, problem.ancillas, _QUICK, context)
+    yield (computed := both_ways(graph, problem.ancillas, _QUICK, context))
     if not graph.is_whole:  # The strategies for matrices have not seen it.
         yield context.solve(Matrix.from_permutation(graph.completed()), effort=_QUICK)
     if graph.qubits > 2:
-        peeler = Peeler(graph, _PEELING_WORK * problem.effort, problem.jobs, context)
-        for turn, (width, toll) in enumerate(_BEAMS):
-            if turn >= _BEAMS_WHEN_CLOSE and context.to_beat and context.to_beat[:2] <= (context.lower_bound + 1, 0):
-                return
-            context.progress(f"a beam of {width}")
-            yield from _finished(peeler.search(width, toll), context)
-    if _THOROUGH * problem.effort >= _QUICK:
-        yield both_ways(graph, problem.ancillas, _THOROUGH, context)
+        yield from _peeled(graph, problem, context)
+    if not problem.quick:
+        if computed is None or computed.toffolis <= _HOPE * _fewest(context):
+            yield both_ways(graph, problem.ancillas, _THOROUGH, context)
         if not graph.is_whole:
             yield context.solve(Matrix.from_permutation(graph.completed()), effort=_THOROUGH)
+
+
+def _fewest(context: Context) -> float:
+    return context.to_beat.toffolis if context.to_beat else math.inf
+
+
+def _peeled(graph: Graph, problem: Problem, context: Context) -> Circuits:
+    def share() -> float:
+        return min(1, (_fewest(context) - context.lower_bound) / _WIDE_GAP)
+
+    peeler, failures = Peeler(graph, _PEELING_TICKS * problem.effort * share(), problem.jobs, context), 0
+    for width, toll in _BEAMS:
+        context.progress(f"a beam of {width}")
+        before = _fewest(context)
+        yield from _finished(peeler.search(width, toll), context)
+        failures = failures + 1 if _fewest(context) == before else 0
+        if failures >= 2 and share() < 1:
+            return
 
 
 def _finished(records: list[Peeled], context: Context) -> Circuits:
@@ -61,7 +76,7 @@ def _finished(records: list[Peeled], context: Context) -> Circuits:
         if (gates := peeled.rest.as_affine()) is not None:
             yield peeled.around(Circuit(peeled.rest.qubits, gates))
             return
-        room = (context.to_beat.toffolis if context.to_beat else math.inf) - peeled.toffolis
+        room = _fewest(context) - peeled.toffolis
         if room > 2:
             middle = context.solve(Matrix.from_permutation(peeled.rest.completed()), effort=_QUICK, below=room)
             if middle is None:
@@ -78,7 +93,7 @@ def _wide(graph: Graph, problem: Problem, context: Context) -> Circuits:
         yield circuit
         return
     yield both_ways(graph, problem.ancillas, _QUICK, context)
-    yield by_layers(graph, problem.ancillas, _THOROUGH, context)
+    yield context.solve(Permutation(graph.completed().tolist()), effort=_QUICK, quick=True)
     yield both_ways(graph, problem.ancillas, _THOROUGH, context)
 
 

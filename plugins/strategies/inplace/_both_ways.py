@@ -4,7 +4,7 @@ import math
 
 from thsynth import Circuit, Context, Function
 from thsynth.algebra import Clifford
-from thsynth.plugins.strategies._classical.affine import affine_gates
+from thsynth.plugins.strategies.inplace._affine import affine_gates
 from thsynth.plugins.strategies.inplace._graph import Graph
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from thsynth import Gate, Permutation
 from thsynth.algebra import Integers, gf2
-from thsynth.plugins.strategies._classical.affine import affine_gates, wire_tables
-from thsynth.plugins.strategies._classical.layers import transpositions
+from thsynth.plugins.strategies.inplace._affine import affine_gates, wire_tables
 
 
 class Graph(NamedTuple):
@@ -73,6 +72,13 @@ class Graph(NamedTuple):
                 end = known[end]
             images[end] = start
         free = np.setdiff1d(states, self.inputs)[:2]
-        if self.qubits > 3 and len(transpositions(images)) % 2:
+        if self.qubits > 3 and _cycles(images) % 2:
             images[free] = images[free[::-1]]
         return images
+
+
+def _cycles(images: Integers) -> int:
+    least = states = np.arange(len(images))
+    for _ in range(len(images).bit_length()):
+        least, images = np.minimum(least, least[images]), images[images]
+    return int(np.count_nonzero(least == states))

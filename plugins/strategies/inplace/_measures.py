@@ -8,7 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from thsynth.algebra import Integers
-from thsynth.plugins.strategies._classical.shears import Planes, peak_changes
+from thsynth.plugins.strategies.inplace._shears import Planes, peak_changes
 from thsynth.toolkit.kernels import kernel
 
 _PER_DOUBLING_OF_NORM, _PER_DOUBLING_OF_SUPPORT = 1000, 300

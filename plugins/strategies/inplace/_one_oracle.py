@@ -6,7 +6,7 @@ import numpy as np
 
 from thsynth import Circuit, Context, Function
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies._classical.affine import affine_gates, wire_tables
+from thsynth.plugins.strategies.inplace._affine import affine_gates, wire_tables
 from thsynth.plugins.strategies.inplace._graph import Graph
 
 

@@ -1,7 +1,4 @@
-"""A beam search that strips Toffolis off both ends of a permutation, until it is affine.
-
-The unit of work is mixing four entries of a Walsh table.
-"""
+"""A beam search that strips Toffolis off both ends of a permutation, until it is affine."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,14 +7,15 @@ import numpy as np
 
 from thsynth import Circuit, Context
 from thsynth.algebra import Integers, Product
-from thsynth.plugins.strategies._classical.shears import Planes, Shear, lightest_planes
 from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._measures import Measure, Peak, Spread
+from thsynth.plugins.strategies.inplace._shears import Planes, Shear, lightest_planes
 from thsynth.toolkit.kernels import in_threads
 
-_LEADER_WORK, _FOLLOWER_WORK = 2e8, 5e6  # for one side of one state; they decide how light its planes are
+_LEADER_TICKS, _FOLLOWER_TICKS = 50_000, 1250  # for one side of one state; they decide how light its planes are
+_MIXES_PER_TICK = 4000  # of four entries each
 _CHILDREN = 8  # for each side of a state
-_CHILD_OVERHEAD = 3e5  # besides the passes over its table
+_TICKS_PER_CHILD = 75  # besides the passes over its table
 _LEVELS_EXPECTED = 12
 _PATIENCE = 4  # levels over which progress is judged
 _OPTIMISM = 3  # Toffolis are easier to see near the end, by about this factor.
@@ -75,13 +73,13 @@ class _Child(NamedTuple):
 class Peeler:
     """The best state of a beam tries every shear that it can afford, and the others only those on few wires."""
 
-    def __init__(self, graph: Graph, work: float, jobs: int, context: Context) -> None:
-        self._work, self._jobs, self._context = work, jobs, context
+    def __init__(self, graph: Graph, ticks: float, jobs: int, context: Context) -> None:
+        self._ticks_left, self._jobs, self._context = ticks, jobs, context
         size, table = 2**graph.qubits, graph.walsh_table().astype(np.int16)
         self._measure: Measure = Spread(size) if graph.is_whole else Peak(size, len(graph.inputs))
-        per_corner = size * self._measure.slowness
-        self._planes = [lightest_planes(size, int(most / per_corner)) for most in (_LEADER_WORK, _FOLLOWER_WORK)]
-        per_child = _CHILD_OVERHEAD + size * per_corner
+        per_corner = size * self._measure.slowness / _MIXES_PER_TICK
+        self._planes = [lightest_planes(size, int(most / per_corner)) for most in (_LEADER_TICKS, _FOLLOWER_TICKS)]
+        per_child = _TICKS_PER_CHILD + size * per_corner
         self._prices = [2 * (each.corners.size * per_corner + _CHILDREN * per_child) for each in self._planes]
         self._start = _State(Peeled(graph), table, int(self._measure.lines(table).sum()) - self._measure.least, 0)
 
@@ -91,12 +89,12 @@ class Peeler:
         `toll` is the price of each extra wire of a shear, in doublings of the measure.
         """
         leader, follower = self._prices
-        width = min(width, 1 + int((self._work / _LEVELS_EXPECTED - leader) // follower))
+        width = min(width, 1 + int((self._ticks_left / _LEVELS_EXPECTED - leader) // follower))
         beam, seen = [self._start] * (width > 0), set[int]()
         records, nearest = list[Peeled](), [self._start.distance]
         while beam and self._may_go_on(nearest):
-            self._context.poll()
-            self._work -= leader + (len(beam) - 1) * follower
+            self._context.spend(ticks := leader + (len(beam) - 1) * follower)
+            self._ticks_left -= ticks
             beam = self._next(beam, width, int(toll * self._measure.doubling), seen)
             for state in beam:
                 if self._is_affine(state):
@@ -133,7 +131,7 @@ class Peeler:
 
     def _may_go_on(self, nearest: list[int]) -> bool:
         """Whether, at the pace of the last levels, it could still end with fewer Toffolis or ancillas than the best."""
-        if self._work <= 0 or self._context.running_late():
+        if self._ticks_left <= 0 or self._context.running_late():
             return False
         best, level = self._context.to_beat, len(nearest) - 1
         levels_left = best.toffolis + bool(best.ancillas) - 1 - level if best else 2**self._start.peeled.rest.qubits

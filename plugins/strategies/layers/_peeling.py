@@ -14,8 +14,7 @@ import numpy as np
 from thsynth import Circuit, Context, Gate, Matrix, NoResultError
 from thsynth.algebra import Integers, gf2, lowest_terms
 
-# The effort for each permutation. It is under a tenth, so that only the whole circuit is improved.
-_QUICK, _THOROUGH = 0.01, 0.09
+_QUICK, _THOROUGH = 0.01, 0.09  # the effort for each permutation
 _HOPE = 1.5  # The thorough circuit is seldom shorter than the quick one by more than this factor.
 
 
@@ -36,20 +35,20 @@ def by_layers(matrix: Matrix, context: Context) -> Iterator[Circuit]:
     """A quick circuit, and a thorough one unless another strategy has got far below that meanwhile."""
     left, middle, right = _peeled(matrix, context)
     parts = [*_parts(right), middle, *(part.inverse() for part in _parts(left)[::-1])]
-    if (quick := _joined(parts, _QUICK, math.inf, context)) is not None:
+    if (quick := _joined(parts, True, math.inf, context)) is not None:
         yield quick
     room = context.to_beat.toffolis if context.to_beat else math.inf
     is_hopeful = quick is None or quick.toffolis < _HOPE * room
-    if is_hopeful and (thorough := _joined(parts, _THOROUGH, room, context)) is not None:
+    if is_hopeful and (thorough := _joined(parts, False, room, context)) is not None:
         yield thorough
 
 
-def _joined(parts: list[Matrix | Circuit], effort: float, room: float, context: Context) -> Circuit | None:
-    circuit, solved = Circuit(parts[0].qubits), dict[Matrix, Circuit]()
+def _joined(parts: list[Matrix | Circuit], quick: bool, room: float, context: Context) -> Circuit | None:
+    circuit, solved, effort = Circuit(parts[0].qubits), dict[Matrix, Circuit](), _QUICK if quick else _THOROUGH
     for part in parts:
         if isinstance(part, Matrix):
             if part not in solved:
-                if (found := context.solve(part, effort=effort, below=room - circuit.toffolis)) is None:
+                if (found := context.solve(part, effort=effort, below=room - circuit.toffolis, quick=quick)) is None:
                     return None
                 solved[part] = found
             part = solved[part]

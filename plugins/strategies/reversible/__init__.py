@@ -4,16 +4,17 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
-from thsynth import Circuit, Context, InputError, Problem, Strategy
+from thsynth import Circuit, Context, InputError, Matrix, Permutation, Problem, Strategy
 
 __all__ = ["Reversible"]
 
 
 class Reversible(Strategy):
-    """Splits a permutation into gates with one target each, and factors their Boolean functions."""
+    """Splits a permutation into single-target gates, and has an oracle made for each."""
 
     name = "reversible"
     priority = 20
+    takes = (Matrix, Permutation)
     options = MappingProxyType({"effort": 1.0})
 
     def check_options(self, options: Mapping[str, Any]) -> None:
@@ -23,6 +24,9 @@ class Reversible(Strategy):
     def decline(self, problem: Problem) -> str | None:
         if problem.wants_word:
             return "it gives circuits, not words"
+        if isinstance(spec := problem.spec, Permutation):
+            is_taken = problem.quick and not spec.is_partial
+            return None if is_taken else "a permutation that has no matrix is left to inplace"
         if problem.matrix.sqrt2_exponent > 2 * problem.matrix.qubits:  # A Clifford's is at most m.
             return "the exponent is too high for a signed permutation between Cliffords"
         return None

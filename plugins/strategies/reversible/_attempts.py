@@ -1,136 +1,159 @@
-"""One plain attempt at a signed permutation, and then seeded variations of it.
+"""A signed permutation as a phase and single-target gates, each of which is an oracle."""
 
-The unit of work is a state visited: an attempt visits each state of the permutation once.
-"""
-
-import random
+import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple
 
-from thsynth import Circuit, Context, Cost, Gate, InputError, Matrix, NoResultError, Problem
-from thsynth.algebra import Clifford, gf2
-from thsynth.plugins.strategies._classical.layers import layers
-from thsynth.plugins.strategies._classical.packed import Substitution, degree, sparsify, times
-from thsynth.plugins.strategies.reversible._builder import Builder
-from thsynth.plugins.strategies.reversible._even import make_even
-from thsynth.plugins.strategies.reversible._frames import Framed, as_permutation, other_frame
-from thsynth.plugins.strategies.reversible._phases import PhaseWriter
+import numpy as np
 
-_STATES_VISITED = 2**11
-_MOST_VARIATIONS = 48
-_LEAST_EFFORT_SEARCHED = 0.05
-_FLIPS = 200_000  # of the walk in the first variation
-_FEWEST_MONOMIALS_SHARED = 9
+from thsynth import Circuit, Context, Function, Gate, InputError, NoResultError, Permutation, Problem, limits
+from thsynth.algebra import Clifford, controlled_x, controlled_z, gf2
+from thsynth.plugins.strategies.reversible._cliffords import SignedPermutation, as_permutation, between_cliffords
+from thsynth.plugins.strategies.reversible._even import make_even
+from thsynth.plugins.strategies.reversible._young import by_degree, decomposed, values
+
+_TICKS_FOR_CLIFFORDS = 2e6
+_WIDE_GAP = 20  # Toffolis above the bound. With fewer to gain, the search for Cliffords gets less.
+_THOROUGH_EFFORT = 0.1  # for all the oracles of one circuit
+_CLEAN_UP_MARGIN = 3  # Cancelling the AND chains of neighbours seldom shortens a circuit by this factor.
+
+
+class _Oracle(NamedTuple):
+    """A single-target gate, or with no target the sign of the polynomial."""
+
+    target: int | None
+    polynomial: int
+
+
+class _Plan(NamedTuple):
+    operator: SignedPermutation
+    parts: list[_Oracle | Circuit]
 
 
 def attempts(problem: Problem, context: Context) -> Iterator[Circuit]:
-    if (clifford := _as_clifford(problem.matrix)) is not None:
+    """Quick oracles for each plan, and then thorough ones for the best, unless another strategy has done better."""
+    if (clifford := _as_clifford(problem)) is not None:
         yield clifford.circuit()
         return
-    framings, count = _framings(problem, context), _attempt_count(problem)
-    best: Cost | None = None
-    for variation in range(count):
-        context.progress(f"attempt {variation + 1} of {count}")
-        plans = [Attempt(framed, problem, variation, context) for framed in framings]
-        if problem.minimize == "depth" and problem.ancillas > 1 and not variation:
-            yield from (plan.circuit(problem.ancillas, trees=True) for plan in plans)
-        circuits = sorted((each for plan in plans if plan.may_win() for each in plan.circuits()), key=Cost.of)
-        if circuits and (best is None or Cost.of(circuits[0]) < best):
-            best = Cost.of(circuits[0])
-            # Clean-up cancels the AND chains that neighbours share, so it is left to pick among ties.
-            yield from (circuit for circuit in circuits if circuit.toffolis == best.toffolis)
-        if context.running_late():
-            break
+    writer, fewest, leader = _Writer(problem, context), math.inf, None
+    for plan in _plans(problem, context):
+        for circuit in writer.circuits(plan):
+            yield circuit
+            if circuit.toffolis < fewest:
+                fewest, leader = circuit.toffolis, plan
+    is_beaten = context.to_beat is not None and context.to_beat.toffolis < fewest
+    if leader and writer.solved and not (problem.quick or is_beaten or context.running_late()):
+        effort = _THOROUGH_EFFORT * problem.options["effort"] / len(writer.solved)
+        yield from _Writer(problem, context, effort).circuits(leader) if effort else ()
 
 
-def _as_clifford(matrix: Matrix) -> Clifford | None:
+def _as_clifford(problem: Problem) -> Clifford | None:
     try:
-        return Clifford.from_matrix(matrix)
+        return None if isinstance(problem.spec, Permutation) else Clifford.from_matrix(problem.matrix)
     except InputError:
         return None
 
 
-def _framings(problem: Problem, context: Context) -> list[Framed]:
-    """The operator as it is, if it is a signed permutation, and in the best other frame that is found."""
-    matrix = problem.matrix
+def _operators(problem: Problem, context: Context) -> list[SignedPermutation]:
+    """The operator as it is, if it is a signed permutation, and between the best Cliffords that are found."""
+    if isinstance(problem.spec, Permutation):
+        return [SignedPermutation([], np.array(problem.spec.images), np.zeros(1, dtype=bool), [])]
+    matrix, cost = problem.matrix, context.to_beat
     found = [] if matrix.sqrt2_exponent else [as_permutation(matrix, [], [])]
-    if problem.effort >= _LEAST_EFFORT_SEARCHED and (framed := other_frame(matrix, problem.seed, context.poll)):
-        found.append(framed)
+    share = problem.effort * (min(1, (cost.toffolis - context.lower_bound) / _WIDE_GAP) if cost else 1)
+    if not (found and problem.quick) and (
+        other := between_cliffords(matrix, problem.seed, share * _TICKS_FOR_CLIFFORDS, context)
+    ):
+        found.append(other)
     if not found:
         raise NoResultError("it found no Cliffords that make the matrix a signed permutation")
     return found
 
 
-def _attempt_count(problem: Problem) -> int:
-    if problem.effort < _LEAST_EFFORT_SEARCHED:
-        return 1
-    variations = min(_MOST_VARIATIONS, _STATES_VISITED // problem.matrix.dimension)
-    return 1 + int(min(variations * problem.options["effort"] * problem.effort, 2**63))
+def _plans(problem: Problem, context: Context) -> list[_Plan]:
+    """The most promising first. Arithmetic is best split on its wires as they are, and most else on sums of them."""
+    qubits, plans = problem.spec.qubits, []
+    for operator in _operators(problem, context):
+        signs = _Oracle(None, gf2.moebius(gf2.pack(operator.negative), 2**qubits))
+        realignments = [True, False] if qubits <= limits.MAX_QUBITS else [False]
+        for stack in dict.fromkeys(tuple(decomposed(operator.images, each, context.poll)) for each in realignments):
+            needs_borrowing = not problem.ancillas and qubits > 3
+            correction, gates = make_even(list(stack), operator.images) if needs_borrowing else ([], stack)
+            plans.append(_Plan(operator, [signs, Circuit(qubits, correction), *(_Oracle(*gate) for gate in gates)]))
+    return sorted(plans, key=_fewest_toffolis)
 
 
-class _Phase(NamedTuple):
-    """The sign of a packed polynomial, between affine substitutions and between two H on any `target`."""
+def _fewest_toffolis(plan: _Plan) -> int:
+    """A phase of degree d takes d-2 Toffolis or more, and each further one adds one, however much they share."""
+    excess, masks = [], by_degree(len(plan.operator.images))
+    for part in plan.parts:
+        if isinstance(part, Circuit):
+            excess += [1] * (part.toffolis // 2)
+        else:
+            degree = max((each for each, mask in enumerate(masks) if part.polynomial & mask), default=0)
+            excess.append(degree - 1 - (part.target is None))
+    excess = [each for each in excess if each > 0]
+    return max(excess, default=1) + len(excess) - 1
 
-    target: int | None
-    substitutions: list[Substitution]
-    polynomial: int
 
+class _Writer:
+    """With no `effort`, its oracles are quick."""
 
-class Attempt:
-    """One split of a signed permutation into its signs and layers, each written as a phase."""
+    def __init__(self, problem: Problem, context: Context, effort: float = 0.0) -> None:
+        self._problem, self._context, self._effort = problem, context, effort
+        self._qubits = problem.spec.qubits
+        self.solved: dict[_Oracle, Circuit | None] = {}
 
-    def __init__(self, framed: Framed, problem: Problem, variation: int, context: Context) -> None:
-        self._framed, self._problem, self._context = framed, problem, context
-        self._qubits, self._size = problem.matrix.qubits, problem.matrix.dimension
-        self._rng = random.Random(f"{problem.seed} {variation}") if variation else None
-        self._flips = int(_FLIPS * problem.effort) if variation == 1 else 0
-        stack = layers(framed.images, self._rng, context.poll)
-        self._correction: list[Gate] = []
-        if not problem.ancillas and self._qubits > 3:
-            self._correction, stack = make_even(stack, framed.images)
-        signs = gf2.moebius(gf2.pack(framed.negative), self._size)
-        self._polynomials = [(None, signs), *((bit, times(flips, bit, self._size)) for bit, flips in stack)]
+    def circuits(self, plan: _Plan) -> Iterator[Circuit]:
+        """With chains of ANDs on all the ancillas, which neighbours can share, and then with one for each gate."""
+        if (circuit := self._circuit(plan, self._problem.ancillas)) is not None:
+            yield circuit
+            if circuit.ancillas > 1 and (leaner := self._circuit(plan, 1)) is not None and leaner != circuit:
+                yield leaner
 
-    def may_win(self) -> bool:
-        """A phase of degree d takes d-2 Toffolis or more, and each further one adds one, however much they share."""
-        excess = [each for _, phase in self._polynomials if (each := degree(phase, self._size) - 2) > 0]
-        fewest = max(excess, default=1) + len(excess) - 1 + sum(gate.name == "ccx" for gate in self._correction) // 2
-        best = self._context.to_beat
-        return best is None or fewest <= best.toffolis or self._problem.minimize == "depth"
+    def _circuit(self, plan: _Plan, ancillas: int) -> Circuit | None:
+        cost = self._context.to_beat
+        most = cost.toffolis if cost and self._problem.minimize == "toffolis" else math.inf
+        if _fewest_toffolis(plan) > most:
+            return None
+        circuit = Circuit(self._qubits, plan.operator.before)
+        for number, part in enumerate(plan.parts):
+            self._context.progress(f"gate {number + 1} of {len(plan.parts)}")
+            written = part if isinstance(part, Circuit) else self._oracle(part, ancillas)
+            if written is None or (circuit := circuit.then(written)).toffolis > most * _CLEAN_UP_MARGIN:
+                return None
+        return circuit.then(Circuit(self._qubits, plan.operator.after))
 
-    def circuits(self) -> Iterator[Circuit]:
-        """With all the ancillas, and then with fewer for as long as that adds no Toffoli."""
-        yield (circuit := self.circuit(self._problem.ancillas))
-        while circuit.ancillas > 1:
-            leaner = self.circuit(circuit.ancillas - 1)
-            if leaner.toffolis > circuit.toffolis:
-                return
-            yield (circuit := leaner)
+    def _oracle(self, oracle: _Oracle, ancillas: int) -> Circuit | None:
+        costly = sum(by_degree(2**self._qubits)[2 + (oracle.target is None) :])
+        if (oracle.polynomial & costly).bit_count() <= 1:
+            parts = (self._gate(oracle.target, monomial, ancillas) for monomial in gf2.bits_of(oracle.polynomial))
+            return Circuit.of(self._qubits, [gate for part in parts for gate in part])
+        if oracle not in self.solved:
+            self.solved[oracle] = self._solve(oracle)
+        return self.solved[oracle]
 
-    def circuit(self, ancillas: int, trees: bool = False) -> Circuit:
-        signs, *flips = (self._cheapest(phase, ancillas, trees) for phase in self._phases)
-        gates = [*signs, *self._correction, *(gate for flip in flips for gate in flip)]
-        return Circuit.of(self._qubits, [*self._framed.before, *gates, *self._framed.after])
+    def _solve(self, oracle: _Oracle) -> Circuit | None:
+        """On the wires that it reads, and with no ancilla on one more to borrow."""
+        size, targets = 2**self._qubits, [] if oracle.target is None else [oracle.target]
+        others = [bit for bit in range(self._qubits) if bit not in targets]
+        idle = [bit for bit in others if not oracle.polynomial & ~gf2.clear_at(bit, size)]
+        bits = [bit for bit in others if bit not in idle[not self._problem.ancillas :]]
+        table = values(oracle.polynomial, size)[gf2.span(1 << bit for bit in bits)].tolist()
+        function = Function(table, 1, "xor" if targets else "phase")
+        circuit = self._context.solve(function, effort=self._effort, below=math.inf, quick=not self._effort)
+        return None if circuit is None else circuit.on(self._wires([*reversed(bits), *targets]), self._qubits)
 
-    @cached_property
-    def _phases(self) -> list[_Phase]:
-        return [_Phase(bit, *sparsify(phase, self._size, bit, self._rng)) for bit, phase in self._polynomials]
+    def _gate(self, target: int | None, monomial: int, ancillas: int) -> list[Gate]:
+        """Its controls start from the lowest bit, so that neighbouring gates begin alike and cancel."""
+        wires = self._wires([*gf2.bits_of(monomial), *([] if target is None else [target])])
+        if not wires:
+            return [Gate.flip(0), *controlled_z([0])] * 2
+        clean, shallow = range(self._qubits, self._qubits + ancillas), self._problem.minimize == "depth"
+        borrowed = [wire for wire in range(self._qubits) if wire not in wires]
+        if target is None:
+            return controlled_z(wires, clean, borrowed, shallow=shallow)
+        return controlled_x(wires[:-1], wires[-1], clean, borrowed, shallow=shallow)
 
-    def _cheapest(self, phase: _Phase, ancillas: int, trees: bool) -> Circuit:
-        options = [self._written(phase, ancillas, None if trees else 0)]
-        if options[0].ancillas and not trees and phase.polynomial.bit_count() >= _FEWEST_MONOMIALS_SHARED:
-            options += [self._written(phase, ancillas, shared_bits) for shared_bits in (2, 3)]
-        return min(options, key=Cost.of)
-
-    def _written(self, phase: _Phase, ancillas: int, shared_bits: int | None) -> Circuit:
-        """With `shared_bits` None, monomials share nothing and are trees."""
-        builder = Builder(self._qubits)
-        writer = PhaseWriter(builder, phase.target, self._flips, self._problem.seed, self._context.poll)
-        monomials, clean = set(gf2.bits_of(phase.polynomial)), range(self._qubits, self._qubits + ancillas)
-        with builder.between(phase.substitutions, phase.target):
-            if shared_bits is None:
-                writer.write_trees(monomials, clean)
-            else:
-                writer.write(monomials, clean, shared_bits)
-        return Circuit.of(self._qubits, builder.gates())
+    def _wires(self, bits: list[int]) -> list[int]:
+        return [self._qubits - 1 - bit for bit in bits]

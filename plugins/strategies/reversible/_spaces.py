@@ -4,12 +4,12 @@ A table with an entry for each Pauli is flat, with the entry of X^x Z^z at x·n 
 """
 
 import random
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
-from thsynth import Matrix
+from thsynth import Context, Matrix
 from thsynth.algebra import Integers, Pauli, exact_product, gf2, pivots
 
 Space = tuple[Pauli, ...]
@@ -21,8 +21,8 @@ _ENTRIES_EXPANDED = 2**21  # of a matrix, over all seeds
 _SPINORS_TRIED = 4
 
 
-def commuting_spaces(matrix: Matrix, rng: random.Random, poll: Callable[[], None]) -> Spaces:
-    """The largest pair found. The search goes on past the Paulis that stay Paulis only if it must."""
+def commuting_spaces(matrix: Matrix, rng: random.Random, ticks: float, context: Context) -> Spaces:
+    """The largest pair found. Only if the Paulis that stay Paulis are too few does a search spend the `ticks`."""
     inputs: Space = ()
     outputs: Space = ()
     spanned = gf2.Basis()
@@ -31,7 +31,7 @@ def commuting_spaces(matrix: Matrix, rng: random.Random, poll: Callable[[], None
             inputs, outputs = (*inputs, source), (*outputs, image)
         if len(inputs) == matrix.qubits:
             return inputs, outputs
-    return _grow(matrix, _seeds(matrix, rng), poll) if matrix.sqrt2_exponent else (inputs, outputs)
+    return _grow(matrix, _seeds(matrix, rng), ticks, context) if matrix.sqrt2_exponent else (inputs, outputs)
 
 
 def _vector(pauli: Pauli) -> int:
@@ -74,12 +74,13 @@ def _seeds(matrix: Matrix, rng: random.Random) -> Iterator[Pauli]:
     qubits = matrix.qubits
     yield from (_pauli_at(1 << bit, qubits) for bit in range(2 * qubits))
     for pivot in islice(pivots(matrix.inverse().numerators()[None], matrix.sqrt2_exponent), _SPINORS_TRIED):
-        yield from (_pauli_at(place, qubits) for place in gf2.span(_killers(gf2.pack(pivot.spinors[0]), qubits))[1:])
+        places = gf2.span(_annihilator(gf2.pack(pivot.spinors[0]), qubits))[1:]
+        yield from (_pauli_at(place, qubits) for place in places)
     yield from (source for source, _ in _staying_paulis(matrix, rng))
     yield from (_pauli_at(place, qubits) for place in _symmetric_places(qubits))
 
 
-def _killers(spinor: int, qubits: int) -> list[int]:
+def _annihilator(spinor: int, qubits: int) -> list[int]:
     """A basis of the places of the Paulis that kill a packed spinor. On its indices, Z clears a bit and X sets it."""
     masks = [(gf2.clear_at(bit, 2**qubits), 1 << bit) for bit in range(qubits)]
     by_z = [spinor >> stride & clear for clear, stride in masks]
@@ -87,12 +88,14 @@ def _killers(spinor: int, qubits: int) -> list[int]:
     return gf2.kernel(by_z + by_x)
 
 
-def _grow(matrix: Matrix, seeds: Iterable[Pauli], poll: Callable[[], None]) -> Spaces:
+def _grow(matrix: Matrix, seeds: Iterable[Pauli], ticks: float, context: Context) -> Spaces:
     """Add seeds for as long as everything that they drag in, on both sides, still commutes."""
-    closure = _Closure(matrix, poll)
+    closure, end = _Closure(matrix, context), context.spent + ticks
     usable: list[Pauli] = []
     best: Spaces = (), ()
     for seed in islice(seeds, max(2 * matrix.qubits, _ENTRIES_EXPANDED // matrix.dimension**2)):
+        if context.spent >= end:
+            break
         if seed in usable or (alone := closure.of(((), ()), seed)) is None:
             continue
         # An early seed may have led astray, so the new one also gets to go first.
@@ -108,8 +111,8 @@ def _grow(matrix: Matrix, seeds: Iterable[Pauli], poll: Callable[[], None]) -> S
 class _Closure:
     """A Pauli on one side drags the terms of its conjugate into the other."""
 
-    def __init__(self, matrix: Matrix, poll: Callable[[], None]) -> None:
-        self._sides, self._poll = (matrix.numerators(), matrix.inverse().numerators()), poll
+    def __init__(self, matrix: Matrix, context: Context) -> None:
+        self._sides, self._context = (matrix.numerators(), matrix.inverse().numerators()), context
         self._terms: dict[tuple[int, Pauli], Space | None] = {}
 
     def of(self, spaces: Spaces, seed: Pauli) -> Spaces | None:
@@ -117,6 +120,7 @@ class _Closure:
         grown, pending = list(spaces), [(0, seed)]
         spans = [gf2.Basis(map(_vector, space)) for space in spaces]
         while pending:
+            self._context.spend(5)
             side, pauli = pending.pop()
             if not spans[side].add(_vector(pauli)):
                 continue
@@ -128,7 +132,7 @@ class _Closure:
 
     def _dragged(self, side: int, pauli: Pauli) -> Space | None:
         if (side, pauli) not in self._terms:
-            self._poll()
+            self._context.spend(100 + self._sides[side].size / 16)
             self._terms[side, pauli] = _commuting_terms(self._sides[side], pauli)
         return self._terms[side, pauli]
 

@@ -7,7 +7,7 @@ import pytest
 
 from support import dense
 from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
-from thsynth.plugins.strategies.descent import _gains, _killers, _smith
+from thsynth.plugins.strategies.descent import _annihilators, _gains, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes, without_ancilla
 from thsynth.plugins.strategies.descent._full_steps import annihilator, probes_and_checks
 from thsynth.plugins.strategies.descent._pauli_depth import PROBES, Table
@@ -53,8 +53,8 @@ def test_there_are_2025_moves_on_four_qubits():
 
 def test_the_paulis_that_kill_all_spinors_are_their_annihilator():
     spinors, codes = operator_of(dense(5, 1)).spectrum().spinors, symmetric_codes(5)
-    images = _killers.hashed_images(spinors, np.random.default_rng(0).integers(2**63, size=(3, 32)))
-    kills = _killers.killed(images, np.ones(len(spinors), np.int64), codes[:, None])
+    images = _annihilators.hashed_images(spinors, np.random.default_rng(0).integers(2**63, size=(3, 32)))
+    kills = _annihilators.killed(images, np.ones(len(spinors), np.int64), codes[:, None])
     assert sorted(codes[kills == len(spinors)].tolist()) == sorted(gf2.span(annihilator(spinors))[1:])
 
 
@@ -118,6 +118,6 @@ def test_each_dimension_that_escapes_takes_two_from_a_full_step():
     operator, moves = operator_of(dense(4, 6, mixing=3)), all_moves()
     depths, spinors = operator.spectrum()
     probes, checks = (words.view(np.int64) for words in probes_and_checks(spinors, np.random.default_rng(0)))
-    foretold = sum(depths) - 2 + 2 * _killers.escapes(probes, checks, moves)
+    foretold = sum(depths) - 2 + 2 * _annihilators.escapes(probes, checks, moves)
     excess = np.array(Scorer(operator).sums(moves))[:, 0] - foretold
     assert excess.min() == np.median(excess) == 0

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from support import gates, seeds
 from thsynth import Circuit, Gate, Permutation, synthesize
-from thsynth.plugins.strategies._classical.shears import lightest_planes
+from thsynth.plugins.strategies.inplace._blocks import blocks
 from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._measures import Peak, Spread
-from thsynth.plugins.strategies.inplace._wide import blocks
+from thsynth.plugins.strategies.inplace._shears import lightest_planes
 
 PRESENT = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
 

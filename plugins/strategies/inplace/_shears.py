@@ -1,7 +1,7 @@
 """Shear: a Toffoli between CX gates, and the choice of those that simplify a Walsh table most.
 
-A shear on the forms a and b mixes the rows u, u+a, u+b and u+a+b, if u is 1 on its step. What mixing four rows
-does to a measure does not depend on the step, so one pass over the table scores all the steps of a plane.
+A shear on the forms a and b mixes the rows u, u+a, u+b and u+a+b, if u is 1 on its shift. What mixing four rows
+does to a measure does not depend on the shift, so one pass over the table scores all the shifts of a plane.
 """
 
 import functools
@@ -15,26 +15,26 @@ _ENTRIES_AT_ONCE = 2**15
 
 
 class Shear(NamedTuple):
-    """Adds `step` to the states on which both forms are 1. All three are masks of a state's bits."""
+    """Adds `shift` to the states on which both forms are 1. All three are masks of a state's bits."""
 
     first: int
     second: int
-    step: int
+    shift: int
 
     def applied_to(self, states: Integers) -> Integers:
         both = np.bitwise_count(states & self.first) & np.bitwise_count(states & self.second) & 1
-        return np.asarray(states ^ both.astype(np.int64) * self.step)
+        return np.asarray(states ^ both.astype(np.int64) * self.shift)
 
     def mixed(self, table: Integers) -> Integers:
         """The Walsh table after the shear has acted on the side of its rows."""
-        rows, mixed = np.flatnonzero(np.bitwise_count(np.arange(len(table)) & self.step) & 1), table.copy()
+        rows, mixed = np.flatnonzero(np.bitwise_count(np.arange(len(table)) & self.shift) & 1), table.copy()
         first, second = rows ^ self.first, rows ^ self.second
         mixed[rows] = table[rows] + table[first] + table[second] - table[first ^ self.second] >> 1
         return mixed
 
     def move(self, qubits: int) -> Move:
-        first, second, step = (gf2.reverse(mask, qubits) for mask in self)
-        return Move([Pauli(z=first), Pauli(z=second), Pauli(x=step)])
+        first, second, shift = (gf2.reverse(mask, qubits) for mask in self)
+        return Move([Pauli(z=first), Pauli(z=second), Pauli(x=shift)])
 
 
 class Planes:
@@ -47,9 +47,9 @@ class Planes:
         counter = np.arange(size // 4)
         counter = counter + (counter & -low)  # A 0 goes in at the highest bit of each form.
         self.corners = counter + (counter & -high)
-        self._steps = self.corners | low * _parity(self.corners & first)
-        self._steps |= high * _parity(self._steps & second)
-        self._surplus = weights[:, None] + np.bitwise_count(self._steps) - 3
+        self._shifts = self.corners | low * _parity(self.corners & first)
+        self._shifts |= high * _parity(self._shifts & second)
+        self._surplus = weights[:, None] + np.bitwise_count(self._shifts) - 3
         self._is_mixed = _parity(np.arange(size // 4)[:, None] & np.arange(1, size // 4)).astype(np.float64)
 
     def best(self, changes: Integers, count: int, toll: int = 0) -> list[tuple[Shear, int]]:
@@ -61,9 +61,9 @@ class Planes:
         totals = (changes @ self._is_mixed + tolls).ravel()
         count = min(count, len(totals))
         places = np.flatnonzero(totals <= np.partition(totals, count - 1)[count - 1])
-        planes, steps = np.divmod(places[np.argsort(totals[places], kind="stable")[:count]], tolls.shape[1])
-        masks = np.column_stack([self.forms[planes], self._steps[planes, steps + 1]]).tolist()
-        return [(Shear(*each), paid) for each, paid in zip(masks, tolls[planes, steps].tolist(), strict=True)]
+        planes, shifts = np.divmod(places[np.argsort(totals[places], kind="stable")[:count]], tolls.shape[1])
+        masks = np.column_stack([self.forms[planes], self._shifts[planes, shifts + 1]]).tolist()
+        return [(Shear(*each), paid) for each, paid in zip(masks, tolls[planes, shifts].tolist(), strict=True)]
 
 
 @functools.lru_cache(maxsize=8)

@@ -5,19 +5,18 @@ Cliffords then send both sets to the Z's.
 """
 
 import random
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth import Gate, Matrix
+from thsynth import Context, Gate, Matrix
 from thsynth.algebra import Frame, Integers, Pauli, gf2
-from thsynth.plugins.strategies._rows import Rows
 from thsynth.plugins.strategies.reversible._spaces import Space, commuting_spaces
+from thsynth.toolkit.words import Rows
 
 
-class Framed(NamedTuple):
+class SignedPermutation(NamedTuple):
     """The operator is the gates `before`, then |j> -> ±|images[j]>, then the gates `after`."""
 
     before: list[Gate]
@@ -26,14 +25,14 @@ class Framed(NamedTuple):
     after: list[Gate]
 
 
-def as_permutation(matrix: Matrix, before: list[Gate], after: list[Gate]) -> Framed:
+def as_permutation(matrix: Matrix, before: list[Gate], after: list[Gate]) -> SignedPermutation:
     numerators = matrix.numerators()
-    return Framed(before, np.abs(numerators).argmax(axis=0), numerators.sum(axis=0) < 0, after)
+    return SignedPermutation(before, np.abs(numerators).argmax(axis=0), numerators.sum(axis=0) < 0, after)
 
 
-def other_frame(matrix: Matrix, seed: int, poll: Callable[[], None]) -> Framed | None:
+def between_cliffords(matrix: Matrix, seed: int, ticks: float, context: Context) -> SignedPermutation | None:
     """The operator as a signed permutation between Cliffords that have an H, if any are found."""
-    inputs, outputs = commuting_spaces(matrix, random.Random(seed), poll)
+    inputs, outputs = commuting_spaces(matrix, random.Random(seed), ticks, context)
     if len(inputs) < matrix.qubits or not (matrix.sqrt2_exponent or any(pauli.x for pauli in inputs)):
         return None
     before, undo_after = _to_zs(inputs), _to_zs(outputs)
@@ -44,7 +43,7 @@ def other_frame(matrix: Matrix, seed: int, poll: Callable[[], None]) -> Framed |
 def _after(gates: list[Gate], matrix: Matrix) -> Matrix:
     rows = Rows.of(matrix)
     rows.apply_gates(gates)
-    return rows.matrix()
+    return Matrix(rows.numerators, rows.exponent)
 
 
 def _to_zs(space: Space) -> list[Gate]:

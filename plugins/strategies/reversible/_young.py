@@ -1,72 +1,68 @@
-"""Split a permutation into at most 2m-1 nonlinear gates of the form y ^= f(other bits).
+"""Split a permutation into at most 2m-1 nonlinear single-target gates, y ^= f(other bits).
 
 One gate on each side makes the permutation keep a bit, and the rest then leave that bit alone. This
 is the Young subgroup decomposition of De Vos and Van Rentergem. Before each step, CX gates on both
 sides pick the direction and the bit that the permutation comes closest to keeping already.
 """
 
-import random
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from thsynth.algebra import Integers, gf2
-from thsynth.plugins.strategies._classical.packed import complexity, times
-
-_MOST_STATES_SEARCHED = 2**10  # The choices take tables with an entry for each two states.
 
 
-class Layer(NamedTuple):
-    """Flips the bit `target` where the packed polynomial is 1."""
+class SingleTarget(NamedTuple):
+    """Flips the bit `target` where the polynomial is 1."""
 
     target: int
     polynomial: int
-
-    def flips(self, size: int) -> Integers:
-        return gf2.unpack(gf2.moebius(self.polynomial, size), size).astype(np.int64)
+    """Bit u is the coefficient of the monomial u."""
 
     def images(self, size: int) -> Integers:
-        return np.arange(size) ^ self.flips(size) << self.target
+        return np.arange(size) ^ values(self.polynomial, size) << self.target
 
 
-def layers(images: Integers, rng: random.Random | None, poll: Callable[[], None]) -> list[Layer]:
-    """Layers, first to last, that make the permutation. With `rng` the choices vary."""
+def values(polynomial: int, size: int) -> Integers:
+    return gf2.unpack(gf2.moebius(polynomial, size), size).astype(np.int64)
+
+
+@functools.cache
+def by_degree(size: int) -> list[int]:
+    """For each degree, the mask of its monomials."""
+    degrees = np.bitwise_count(np.arange(size))
+    return [gf2.pack(degrees == each) for each in range(size.bit_length())]
+
+
+def decomposed(images: Integers, realign: bool, poll: Callable[[], None]) -> list[SingleTarget]:
+    """Gates, first to last, that make the permutation. To `realign` takes tables with an entry for each two states."""
     size = len(images)
-    first: list[Layer] = []
-    last: list[Layer] = []
+    first: list[SingleTarget] = []
+    last: list[SingleTarget] = []
     free = size - 1
 
-    def strip(before: list[Layer], after: list[Layer]) -> None:
+    def strip(before: list[SingleTarget], after: list[SingleTarget]) -> None:
         nonlocal images
-        for layer in filter(lambda layer: layer.polynomial, before):
-            images = images[layer.images(size)]
-            first.append(layer)
-        for layer in filter(lambda layer: layer.polynomial, after):
-            images = layer.images(size)[images]
-            last.append(layer)
+        for gate in filter(lambda gate: gate.polynomial, before):
+            images = images[gate.images(size)]
+            first.append(gate)
+        for gate in filter(lambda gate: gate.polynomial, after):
+            images = gate.images(size)[images]
+            last.append(gate)
 
     while free := free & int(np.bitwise_or.reduce(images ^ np.arange(size))):
         poll()
-        if size <= _MOST_STATES_SEARCHED:
-            step_in, step_out, form_in, form_out = _best_axis(images, free, rng)
-            bit = next(gf2.bits_of(step_in & step_out & form_in & form_out or step_in & step_out or step_in))
-            strip(_align(step_in, form_in, bit), _align(step_out, form_out, bit))
+        if realign:
+            shift_in, shift_out, form_in, form_out = _best_axis(images, free)
+            bit = next(gf2.bits_of(shift_in & shift_out & form_in & form_out or shift_in & shift_out or shift_in))
+            strip(_align(shift_in, form_in, bit), _align(shift_out, form_out, bit))
             before, after = _keep_bit(images, bit)
         else:
             bit, before, after = _plain_step(images, free)
-        strip([Layer(bit, before)], [Layer(bit, after)])
+        strip([SingleTarget(bit, before)], [SingleTarget(bit, after)])
     return first + last[::-1]
-
-
-def transpositions(images: Integers) -> list[tuple[int, int]]:
-    """Exchanges of two states, first to last, that make the permutation."""
-    remaining, swaps = images.tolist(), []
-    for state in range(len(remaining)):
-        while (image := remaining[state]) != state:
-            remaining[state], remaining[image] = remaining[image], image
-            swaps.append((state, image))
-    return swaps
 
 
 def _plain_step(images: Integers, free: int) -> tuple[int, int, int]:
@@ -85,44 +81,40 @@ def _polynomial(flags: Integers) -> int:
     return gf2.moebius(gf2.pack(flags != 0), len(flags))
 
 
-def _best_axis(images: Integers, free: int, rng: random.Random | None) -> tuple[int, int, int, int]:
-    """Steps a, b with f(x+a) = f(x)+b most often, and forms u, v with u·x = v·f(x) most often."""
+def _best_axis(images: Integers, free: int) -> tuple[int, int, int, int]:
+    """Shifts a, b with f(x+a) = f(x)+b most often, and forms u, v with u·x = v·f(x) most often."""
     size = len(images)
     states = np.arange(size)
-    noise = np.random.default_rng(rng.getrandbits(32)) if rng else None
-    looseness = rng.choice((0.0, 0.2, 0.6)) if rng else 0.0
     weights = np.bitwise_count(states).astype(np.int64)
 
     def best(agreement: Integers, rows: Integers, columns: Integers) -> tuple[int, int]:
         lightness = -(weights[rows, None] + weights[columns] + 2 * weights[rows[:, None] ^ columns]) / 64
         merit = agreement + lightness + size * (agreement == size)
-        if noise:
-            merit += noise.random(merit.shape) * (1 + looseness * size)
         row, column = np.unravel_index(merit.argmax(), merit.shape)
         return int(rows[row]), int(columns[column])
 
-    steps = states[(states & ~free == 0) & (states > 0)]
-    differences = images[steps[:, None] ^ states] ^ images
-    counts = np.bincount((np.arange(len(steps))[:, None] * size + differences).ravel(), minlength=len(steps) * size)
-    counts = counts.reshape(len(steps), size)[:, steps]
+    shifts = states[(states & ~free == 0) & (states > 0)]
+    differences = images[shifts[:, None] ^ states] ^ images
+    counts = np.bincount((np.arange(len(shifts))[:, None] * size + differences).ravel(), minlength=len(shifts) * size)
+    counts = counts.reshape(len(shifts), size)[:, shifts]
     correlation = np.abs(gf2.walsh(gf2.signs(images[:, None] & states)))
-    forms_in, forms_out = np.nonzero(correlation[steps] == size)
+    forms_in, forms_out = np.nonzero(correlation[shifts] == size)
     if len(forms_in) and counts.max() < size:  # A form that is kept exactly costs no gate at all.
-        form_in, form_out = int(steps[forms_in[0]]), int(forms_out[0])
+        form_in, form_out = int(shifts[forms_in[0]]), int(forms_out[0])
         return form_in & -form_in, form_out & free & -(form_out & free), form_in, form_out
-    step_in, step_out = best(counts, steps, steps)
-    rows, columns = (states[gf2.signs(states & step) < 0] for step in (step_in, step_out))
-    return step_in, step_out, *best(correlation[np.ix_(rows, columns)], rows, columns)
+    shift_in, shift_out = best(counts, shifts, shifts)
+    rows, columns = (states[gf2.signs(states & shift) < 0] for shift in (shift_in, shift_out))
+    return shift_in, shift_out, *best(correlation[np.ix_(rows, columns)], rows, columns)
 
 
-def _align(step: int, form: int, bit: int) -> list[Layer]:
-    """CX gates after which the step changes `bit` alone, and `bit` holds the form. The form of the step is 1."""
-    pairs = [] if step >> bit & 1 else [(next(gf2.bits_of(step)), bit)]
-    pairs += [(bit, other) for other in gf2.bits_of(step & ~(1 << bit))]
+def _align(shift: int, form: int, bit: int) -> list[SingleTarget]:
+    """CX gates after which the shift changes `bit` alone, and `bit` holds the form. The form of the shift is 1."""
+    pairs = [] if shift >> bit & 1 else [(next(gf2.bits_of(shift)), bit)]
+    pairs += [(bit, other) for other in gf2.bits_of(shift & ~(1 << bit))]
     for control, target in pairs:
         form ^= (form >> target & 1) << control
     pairs += [(other, bit) for other in gf2.bits_of(form ^ 1 << bit)]
-    return [Layer(target, 1 << (1 << control)) for control, target in pairs]
+    return [SingleTarget(target, 1 << (1 << control)) for control, target in pairs]
 
 
 def _cycles(images: Integers, bit: int) -> tuple[int, int, Integers]:
@@ -153,9 +145,10 @@ def _keep_bit(images: Integers, bit: int) -> tuple[int, int]:
     sides = cycle, cycle[np.argsort(images)]
     cycles = [[_polynomial(side == start) for side in sides] for start in sorted(set(cycle.tolist()))]
 
-    def cost(polynomials: tuple[int, int]) -> tuple[float, int]:
-        phases = (complexity(times(each, bit, size), size) for each in polynomials)
-        return sum(phases), sum(each.bit_count() for each in polynomials)
+    def cost(polynomials: tuple[int, int]) -> tuple[int, int]:
+        nonlinear = enumerate(by_degree(size)[2:])
+        weight = sum((each & mask).bit_count() * 3**extra for extra, mask in nonlinear for each in polynomials)
+        return weight, sum(each.bit_count() for each in polynomials)
 
     best, improved = (before, after), True
     while improved:

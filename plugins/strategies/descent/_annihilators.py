@@ -19,8 +19,8 @@ _HASHED = 60  # spinors, whose ranks survive a hash of 64 bits
 _SIEVE, _SIFTED = 24, 2048  # spinors, and the Paulis that they let through
 
 
-class Kills:
-    """Scores for Paulis and spans. Among equally many spinors, deeper ones count for more."""
+class Nullities:
+    """How much of W a Pauli, or all those of a span, kill. Among equally many spinors, deeper ones count for more."""
 
     def __init__(self, spectrum: Spectrum, rng: np.random.Generator) -> None:
         self._rng, self._spinors = rng, spectrum.spinors
