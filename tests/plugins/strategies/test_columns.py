@@ -37,3 +37,8 @@ def test_a_state_needs_no_ancilla(seed):
 
 def test_a_state_of_large_entries_gets_a_circuit():
     solved(Isometry.from_state([1, 3, -5, 7, 9, -3, 1, 9], 8))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_toffoli_between_cliffords_comes_back_as_one_at_most(seed):
+    assert solved(leading(dense(5, 1, seed), 1), strategy="columns").toffolis <= 1

@@ -1,4 +1,7 @@
 import random
+import re
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -16,7 +19,7 @@ def reversible(matrix, effort=0.0, **settings):
 
 @given(st.integers(1, 5), st.integers(1, 4), seeds)
 def test_any_signed_permutation_within_any_ancillas(qubits, ancillas, seed):
-    result = reversible(signed_permutation(qubits, seed), effort=0.03, ancillas=ancillas)
+    result = reversible(signed_permutation(qubits, seed), ancillas=ancillas)
     assert result.circuit.ancillas <= ancillas
 
 
@@ -78,3 +81,9 @@ def test_many_controls_become_a_tree_for_depth(target):
 def test_a_negative_effort_is_refused():
     with pytest.raises(InputError, match=r"reversible\.effort must be 0 or more"):
         reversible(many_controls(2), effort=-1)
+
+
+def test_a_toffoli_loads_no_other_search():
+    script = "import sys, thsynth; thsynth.synthesize([0, 1, 2, 3, 4, 5, 7, 6]); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert {name.split(".")[3] for name in loaded if re.search(r"strategies\.\w+\._", name)} == {"reversible"}
