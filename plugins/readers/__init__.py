@@ -74,7 +74,7 @@ def thsynth_readers() -> list[Reader]:
         _ByContent("real", r"^[ \t]*+\.(?:numvars|variables|version|begin)\s", "_circuits.revlib"),
         _ByContent("qc", r"^[ \t]*+\.v\s", "_circuits.qc"),
         _ByContent("pla", r"^[ \t]*+\.(?i:[io]|mv)[ \t]+-?\d", "_functions.pla", priority=-20),
-        _ByContent("dimacs", r"\A(?:\s|[cC#].*+)*+(?i:p[ \t]+\w?[cd]nf)\b", "_functions.dimacs", priority=-20),
+        _ByContent("dimacs", r"^[ \t]*+(?i:p[ \t]+\w?[cd]nf)\b", "_functions.dimacs", priority=-20),
         _ByContent(
             "bristol",
             rf"\A{_COMMENTS}(?:\d[\d \t]*+(?:#.*+)?\n{_COMMENTS}){{2,3}}\d++(?:[ \t]++\d++){{3,}}[ \t]++"

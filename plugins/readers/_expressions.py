@@ -15,6 +15,7 @@ from thsynth.plugins.readers import _vocabulary as vocabulary
 from thsynth.plugins.readers._arithmetic import Lines, Value, number_of
 from thsynth.plugins.readers._lines import Poll, on_line
 from thsynth.plugins.readers._numbers import Number
+from thsynth.plugins.readers._precedence import Operator, Parser
 
 _DEEPEST = 50
 _MOST_TOKENS_AN_ENTRY = 500
@@ -26,6 +27,8 @@ _TOKEN = re.compile(
 )
 _COMMA_AHEAD = re.compile(r"[^\[\]{};,]*+,")
 _RUN = re.compile(r"(?:Sqrt\[\d+\]|[^\[\]{};\nS]++|S)*+")
+_SUM, _DOT, _TENSOR = (0, 0), (1, 2), (2, 1)  # Conventions differ on @ and ⊗.
+_PRODUCT, _RADICAL, _SIGN, _POWER = (3, 3), (4, 4), (5, 5), (6, 6)
 _NO_NAMES: Mapping[str, Value] = MappingProxyType({})
 
 
@@ -63,14 +66,15 @@ def cell(text: str) -> Number:
     return scalar(text)
 
 
-class _Parser:
+class _Parser(Parser[Value]):
     def __init__(self, text: str, spaces_separate: bool, names: Mapping[str, Value], poll: Poll) -> None:
+        super().__init__(())
         self._text, self._names, self._poll = text, {**vocabulary.CONSTANTS, **names}, poll
         self._cell = functools.cache(lambda text: scalar(text, names)) if names else cell
         self._spaces_separate = spaces_separate
         self._in_spaced_list = False
-        self._depth = self._entries = self._tokens = 0
-        self._gap = self._token = ""
+        self._depth = self._entries = self._symbols = 0
+        self._gap = ""
         self._end = self._next_run = 0
 
     def lines_passed(self) -> int:
@@ -78,11 +82,11 @@ class _Parser:
 
     @property
     def _start(self) -> int:
-        return self._end - len(self._token)
+        return self._end - len(self.token)
 
     def whole(self) -> Value:
         try:
-            self._advance()
+            self.advance()
             value = self._list("")
             if isinstance(value, Lines) and all(isinstance(row, list) and len(row) == 1 for row in value):
                 value = [row[0] for row in value if isinstance(row, list)]
@@ -94,12 +98,12 @@ class _Parser:
             raise error if isinstance(error, InputError) else LimitError("a number is too large") from None
         return value[0] if len(value) == 1 else value
 
-    def _advance(self) -> str:
-        taken, found = self._token, _TOKEN.match(self._text, self._end)
+    def advance(self) -> str:
+        taken, found = self.token, _TOKEN.match(self._text, self._end)
         assert found
-        self._gap, self._token, self._end = found[1], found[2], found.end()
-        self._tokens += 1
-        if self._tokens > _MOST_TOKENS_AN_ENTRY:
+        self._gap, self.token, self._end = found[1], found[2], found.end()
+        self._symbols += 1
+        if self._symbols > _MOST_TOKENS_AN_ENTRY:
             raise LimitError(f"one entry is past the limit of {_MOST_TOKENS_AN_ENTRY} symbols")
         return taken
 
@@ -110,24 +114,24 @@ class _Parser:
         self._in_spaced_list = self._spaces_separate and opener != "(" and not has_commas
         rows: list[list[Value]] = [[]]
         lines: list[list[Value]] = [[]]
-        while self._token != _CLOSERS[opener]:
+        while self.token != _CLOSERS[opener]:
             if "\n" in self._gap:
                 lines.append([])
-            if self._token == ";":
-                self._advance()
+            if self.token == ";":
+                self.advance()
                 rows.append([])
                 continue
-            is_signed = self._token in ("+", "-")
-            entries = [*(self._run() if opener else ()), self._sum()]
+            is_signed = self.token in ("+", "-")
+            entries = [*(self._run() if opener else ()), self.expression()]
             if is_signed and isinstance(entries[-1], list) and rows[-1] and isinstance(rows[-1][-1], Number):
                 raise InputError("a sum of a number and a matrix is not read. Write the result out")
             rows[-1] += entries
             lines[-1] += entries
             self._count(len(entries), len(rows[-1]))
-            if self._token == ",":
-                self._advance()
-            elif self._token not in (";", _CLOSERS[opener]) and not self._ends_entry(entries[-1]):
-                raise self._unexpected(opener)
+            if self.token == ",":
+                self.advance()
+            elif self.token not in (";", _CLOSERS[opener]) and not self._ends_entry(entries[-1]):
+                raise self.unexpected(opener)
         self._in_spaced_list = outer
         rows, lines = [row for row in rows if row], [line for line in lines if line]
         if len(rows) > 1:
@@ -156,127 +160,115 @@ class _Parser:
         except InputError:
             return []
         self._end = found.start() + len(run.rstrip()) - len(last.rstrip())
-        self._advance()
+        self.advance()
         return entries[: len(texts)]
 
     def _ends_entry(self, entry: Value) -> bool:
-        between_rows = isinstance(entry, list) and self._token in "[{"
-        return bool(self._token) and (between_rows or (self._spaces_separate and bool(self._gap)))
+        between_rows = isinstance(entry, list) and self.token in "[{"
+        return bool(self.token) and (between_rows or (self._spaces_separate and bool(self._gap)))
 
     def _count(self, entries: int, width: int) -> None:
         self._poll()
-        self._entries, self._tokens = self._entries + entries, 0
+        self._entries, self._symbols = self._entries + entries, 0
         if width > limits.MAX_DIMENSION**2 or self._entries > 2 * limits.MAX_DIMENSION**2:
             raise LimitError(f"there are more entries than fit the limit of {limits.MAX_QUBITS} qubits")
 
     def _product(self, left: Value, right: Value) -> Value:
         return arithmetic.product(left, right, self._poll)
 
-    def _sum(self) -> Value:
-        value = self._term()
-        while self._token in ("+", "-") and not self._starts_entry():
-            negative = self._advance() == "-"
-            term = self._term()
-            value = arithmetic.total(value, self._product(numbers.ONE.negated(), term) if negative else term)
-            if isinstance(value, list):
-                self._count(1, 0)
-        return value
+    def _total(self, left: Value, right: Value) -> Value:
+        if isinstance(left, list):  # Each ket of a sum counts as an entry.
+            self._count(1, 0)
+        return arithmetic.total(left, right)
+
+    def _negated(self, value: Value) -> Value:
+        return self._product(numbers.ONE.negated(), value)
+
+    def prefix(self) -> Operator | None:
+        if self.token == "√":
+            return Operator(self.advance(), lambda value: numbers.sqrt(number_of(value)), _SIGN, 1)
+        if self.token in ("+", "-"):
+            sign = numbers.ONE.negated() if self.token == "-" else numbers.ONE
+            return Operator(self.advance(), functools.partial(self._product, sign), _SIGN, 1)
+        return None
+
+    def infix(self, left: Value) -> Operator | None:
+        match self.token:
+            case "+" if not self._starts_entry():
+                return Operator(self.advance(), self._total, _SUM)
+            case "-" if not self._starts_entry():
+                return Operator(self.advance(), lambda a, b: self._total(a, self._negated(b)), _SUM)
+            case "@":
+                return Operator(self.advance(), lambda a, b: arithmetic.matrix_product(a, b, self._poll), _DOT)
+            case "⊗":
+                return Operator(self.advance(), lambda a, b: arithmetic.kronecker(a, b, self._poll), _TENSOR)
+            case "*" | ".*":
+                return Operator(self.advance(), self._product, _PRODUCT)
+            case "/" | "./":
+                return Operator(self.advance(), lambda a, b: self._product(a, number_of(b).inverse()), _PRODUCT)
+            case "**" | "^" | ".^":
+                if isinstance(left, list):
+                    raise InputError("a power or inverse of a matrix is not read. Write the result out")
+                return Operator(self.advance(), lambda a, b: a.power(number_of(b)), _POWER, chains="right")
+        if isinstance(left, Number) and self._is_juxtaposed():  # 1/2√2 is written for 1/(2√2)
+            return Operator("*", self._product, _RADICAL if self.token == "√" and not self._gap else _PRODUCT)
+        return None
 
     def _starts_entry(self) -> bool:
         is_apart = bool(self._gap) if self._in_spaced_list else self._spaces_separate and "\n" in self._gap
         return is_apart and not self._text[self._end : self._end + 1].isspace()
 
-    def _term(self) -> Value:
-        value = self._signed()
-        joined = ""
-        while True:
-            if self._token in ("*", ".*"):
-                self._advance()
-                value = self._product(value, self._signed())
-            elif self._token in ("/", "./"):
-                self._advance()
-                divisor = self._signed()
-                while self._token == "√" and not self._gap:  # 1/2√2 is written for 1/(2√2)
-                    divisor = self._product(divisor, self._signed())
-                value = self._product(value, number_of(divisor).inverse())
-            elif self._token in ("@", "⊗"):
-                if joined not in ("", self._token):
-                    raise InputError("conventions differ on whether @ or ⊗ acts first. Add brackets")
-                joined = self._advance()
-                join = arithmetic.matrix_product if joined == "@" else arithmetic.kronecker
-                value = join(value, self._signed(), self._poll)
-            elif isinstance(value, Number) and self._is_juxtaposed():
-                value = self._product(value, self._signed())
-            else:
-                return value
-
     def _is_juxtaposed(self) -> bool:
         if self._gap and (self._in_spaced_list or (self._spaces_separate and "\n" in self._gap)):
             return False
-        return self._token[:1].isalpha() or self._token in ("(", "[", "{", "√")
+        return self.token[:1].isalpha() or self.token in ("(", "[", "{", "√")
 
-    def _signed(self) -> Value:
-        self._depth += 1
-        if self._depth > _DEEPEST:
-            raise LimitError(f"the brackets are nested past the limit of {_DEEPEST}")
-        if self._token in ("+", "-"):
-            sign = numbers.ONE.negated() if self._advance() == "-" else numbers.ONE
-            value = self._product(sign, self._signed())
-        else:
-            value = self._suffixed(self._atom())
-            if self._token in ("**", "^", ".^"):
-                if isinstance(value, list):
-                    raise InputError("a power or inverse of a matrix is not read. Write the result out")
-                self._advance()
-                value = value.power(number_of(self._signed()))
-        self._depth -= 1
-        return value
-
-    def _suffixed(self, value: Value) -> Value:
-        while isinstance(value, list) and self._token in vocabulary.SUFFIXES:
-            suffix = self._advance()
+    def suffixed(self, value: Value) -> Value:
+        while isinstance(value, list) and self.token in vocabulary.SUFFIXES:
+            suffix = self.advance()
             value = vocabulary.SUFFIXES[suffix](self._poll, value)
-            if self._token == "(" and not self._gap and self._bracketed():
+            if self.token == "(" and not self._gap and self._bracketed():
                 raise InputError(f"cannot read {suffix} with arguments")
         return value
 
-    def _atom(self) -> Value:
-        token = self._token
+    def operand(self) -> Value:
+        token = self.token
         if token and token in _CLOSERS:
             entries = self._bracketed()
             return entries[0] if token == "(" and len(entries) == 1 else entries
-        if token == "√":
-            self._advance()
-            return numbers.sqrt(number_of(self._signed()))
         if numbers.is_plain(token):
-            return cell(self._advance())
+            return cell(self.advance())
         if (owner := token.partition(".")[0]) in self._names:  # U.T is no name in a module U
-            self._end, self._token = self._start + len(owner), owner
-        name = self._token.rpartition(".")[2]
+            self._end, self.token = self._start + len(owner), owner
+        name = self.token.rpartition(".")[2]
         numbers.refuse_non_finite(name)
         if name in self._names:
-            self._advance()
-            if isinstance(value := self._names[name], list) and self._token in ("(", "[") and not self._gap:
+            self.advance()
+            if isinstance(value := self._names[name], list) and self.token in ("(", "[") and not self._gap:
                 raise InputError(f"a part of {name} is picked by an index, which is not read")
             return value
         if vocabulary.is_function(name):
-            self._advance()
-            if self._token not in ("(", "["):
+            self.advance()
+            if self.token not in ("(", "["):
                 raise InputError(f"{name} needs its argument in brackets")
             return vocabulary.call(name, self._bracketed(), self._poll)
-        raise self._unexpected("")
+        raise self.unexpected()
 
     def _bracketed(self) -> list[Value]:
-        entries = self._list(self._advance())
-        self._advance()
+        self._depth += 1
+        if self._depth >= _DEEPEST:
+            raise LimitError(f"the brackets are nested past the limit of {_DEEPEST}")
+        entries = self._list(self.advance())
+        self._depth -= 1
+        self.advance()
         return entries
 
-    def _unexpected(self, opener: str) -> InputError:
-        if self._token in ("...", "…"):
+    def unexpected(self, opener: str = "") -> InputError:
+        if self.token in ("...", "…"):
             return InputError(
                 "'...' stands for entries that were left out in printing. Save the matrix with numpy.save, "
                 "or print it with numpy.set_printoptions(threshold=sys.maxsize)"
             )
-        if not self._token:
+        if not self.token:
             return UnreadableError("the text ends too early" + f": {opener!r} is never closed" * bool(opener))
-        return UnreadableError(f"cannot read {self._token[:40]!r}. Text is parsed as numbers, and never run as code")
+        return UnreadableError(f"cannot read {self.token[:40]!r}. Text is parsed as numbers, and never run as code")

@@ -5,51 +5,51 @@ from collections.abc import Hashable
 
 from thsynth import limits
 from thsynth.plugins.readers._circuits.cursor import Cursor
+from thsynth.plugins.readers._circuits.ops import Op, Ops
 from thsynth.plugins.readers._circuits.simulation import amplitudes, evolve, identity
-from thsynth.plugins.readers._circuits.steps import Step, Steps
 from thsynth.plugins.readers._lines import Poll
 
-_MOST_WORK = 2**29  # amplitudes times steps
+_MOST_WORK = 2**29  # amplitudes times ops
 _LONGEST_SUM = 256
 
 _Sum = frozenset[int]
 _ZERO: _Sum = frozenset()
 
 
-def without_claims(steps: Steps, qubits: int, width: int, cursor: Cursor) -> tuple[Steps, int]:
-    """The steps without those of kind "zero", and the wires that they then take.
+def without_claims(ops: Ops, qubits: int, width: int, cursor: Cursor) -> tuple[Ops, int]:
+    """The ops without those of kind "zero", and the wires that they then take.
 
     A false claim in a small circuit is refused. A wire whose claim stays open is never used again,
     so it holds 0 where the claim stood exactly if it does at the end, as every ancilla must.
     """
-    open_claims = _unproved(steps, qubits, width, cursor.poll)
-    if open_claims and _is_small(steps, qubits, width):
-        evolve([step for step in steps if step.wires], identity(qubits, width, exact=True), qubits, cursor)
+    open_claims = _unproved(ops, qubits, width, cursor.poll)
+    if open_claims and _is_small(ops, qubits, width):
+        evolve([op for op in ops if op.wires], identity(qubits, width, exact=True), qubits, cursor)
         open_claims = set()
     if not open_claims:
-        return [step for step in steps if step.kind != "zero"], width
+        return [op for op in ops if op.kind != "zero"], width
     places: dict[int, int] = {wire: wire for wire in range(width)}
-    kept: Steps = []
-    for index, step in enumerate(steps):
+    kept: Ops = []
+    for index, op in enumerate(ops):
         cursor.poll()
-        for wire in step.wires:
+        for wire in op.wires:
             if wire not in places:
                 places[wire], width = width, width + 1
                 limits.check_wires(width)
-        if step.kind != "zero":
-            kept.append(Step(step.kind, tuple([places[wire] for wire in step.wires]), step.angle))
+        if op.kind != "zero":
+            kept.append(Op(op.kind, tuple([places[wire] for wire in op.wires]), op.angle))
         elif index in open_claims:
-            del places[step.wires[0]]
+            del places[op.wires[0]]
     return kept, width
 
 
-def _is_small(steps: Steps, qubits: int, width: int) -> bool:
+def _is_small(ops: Ops, qubits: int, width: int) -> bool:
     size = amplitudes(qubits, width)
-    fits = size <= limits.MAX_AMPLITUDES and size * len(steps) <= _MOST_WORK
-    return fits and not any(step.kind == "measure" for step in steps)
+    fits = size <= limits.MAX_AMPLITUDES and size * len(ops) <= _MOST_WORK
+    return fits and not any(op.kind == "measure" for op in ops)
 
 
-def _unproved(steps: Steps, qubits: int, width: int, poll: Poll) -> set[int]:
+def _unproved(ops: Ops, qubits: int, width: int, poll: Poll) -> set[int]:
     """Follow each wire as a sum of atoms: inputs, outputs of H gates, and products of sums. Equal atoms cancel."""
     serial = itertools.count()
     atoms: dict[Hashable, _Sum] = {}
@@ -60,7 +60,7 @@ def _unproved(steps: Steps, qubits: int, width: int, poll: Poll) -> set[int]:
     values = [atom(wire) if wire < qubits else _ZERO for wire in range(width)]
     outcomes: dict[int, _Sum] = {}
     unproved = set()
-    for index, (kind, wires, _, _) in enumerate(steps):
+    for index, (kind, wires, _, _) in enumerate(ops):
         poll()
         if kind in ("x", "if_x", "if_cx"):
             factors = [values[wire] for wire in wires[:-1]]
@@ -78,5 +78,5 @@ def _unproved(steps: Steps, qubits: int, width: int, poll: Poll) -> set[int]:
                 unproved.add(index)
             values[wires[0]] = _ZERO
         elif kind not in ("phase", "if_z", "if_cz"):
-            raise AssertionError(f"unknown step {kind!r}")
+            raise AssertionError(f"unknown op {kind!r}")
     return unproved

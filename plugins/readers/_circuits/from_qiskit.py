@@ -21,9 +21,9 @@ from qiskit.quantum_info import Operator
 
 from thsynth import InputError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
+from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, moved, phase, power
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.standard import STANDARD
-from thsynth.plugins.readers._circuits.steps import Steps, controlled, gathered, inverse, moved, phase, power
 from thsynth.plugins.readers._matrices.arrays import from_array
 
 _KNOWN = {type_.base_class: name for name, type_ in get_standard_gate_name_mapping().items() if name in STANDARD}
@@ -71,7 +71,7 @@ class _Converter:
                     bit, body = _correction(instruction.operation)
                     program.correct(outcomes.get(bit), moved(self._circuit(body), wires))
                 else:
-                    program.add(self._steps(instruction.operation, wires), name)
+                    program.add(self._ops(instruction.operation, wires), name)
         if circuit.layout is not None:
             self._undo_routing(circuit, places)
         return program.reading()
@@ -99,7 +99,7 @@ class _Converter:
         if ends != wires or wires != sorted(wires):
             self._program.note("undid the circuit's layout and routing, as Operator.from_circuit does")
 
-    def _steps(self, operation: Any, wires: Sequence[int]) -> Steps:
+    def _ops(self, operation: Any, wires: Sequence[int]) -> Ops:
         name = _KNOWN.get(getattr(operation, "base_class", None))
         if name == operation.name:
             return self._program.standard(STANDARD[name], list(map(float, operation.params)), wires)
@@ -108,42 +108,42 @@ class _Converter:
             return []
         if _is_plainly_controlled(operation):
             number = operation.num_ctrl_qubits
-            return _with_controls(self._steps(operation.base_gate, wires[number:]), wires[:number], operation)
+            return _with_controls(self._ops(operation.base_gate, wires[number:]), wires[:number], operation)
         if isinstance(operation, AnnotatedOperation) and all(map(_is_whole, operation.modifiers)):
             return self._annotated(operation, wires)
         if operation.name == "for_loop":
             return moved(self._loop(*operation.params), wires)
         return moved(self._program.simplified(self._circuit(_definition(operation)), len(wires)), wires)
 
-    def _annotated(self, operation: Any, wires: Sequence[int]) -> Steps:
+    def _annotated(self, operation: Any, wires: Sequence[int]) -> Ops:
         """Each modifier that adds controls puts them before the wires so far."""
         first = len(wires) - operation.base_op.num_qubits
-        steps = self._steps(operation.base_op, wires[first:])
+        ops = self._ops(operation.base_op, wires[first:])
         for modifier in operation.modifiers:
             if isinstance(modifier, ControlModifier):
-                steps = _with_controls(steps, wires[first - modifier.num_ctrl_qubits : first], modifier)
+                ops = _with_controls(ops, wires[first - modifier.num_ctrl_qubits : first], modifier)
                 first -= modifier.num_ctrl_qubits
             else:
-                steps = inverse(steps) if isinstance(modifier, InverseModifier) else power(steps, modifier.power)
-        return steps
+                ops = inverse(ops) if isinstance(modifier, InverseModifier) else power(ops, modifier.power)
+        return ops
 
-    def _loop(self, values: Sequence[int], variable: Any, body: Any) -> Steps:
+    def _loop(self, values: Sequence[int], variable: Any, body: Any) -> Ops:
         if variable not in body.parameters:
             return power(self._circuit(body), len(values))
-        steps: Steps = []
+        ops: Ops = []
         for value in values:
-            steps += self._circuit(body.assign_parameters({variable: value}))
-            limits.check_length(len(steps), "gates")
-        return steps
+            ops += self._circuit(body.assign_parameters({variable: value}))
+            limits.check_length(len(ops), "gates")
+        return ops
 
-    def _circuit(self, circuit: Any) -> Steps:
+    def _circuit(self, circuit: Any) -> Ops:
         """On the wires from 0."""
         places = {bit: place for place, bit in enumerate(circuit.qubits)}
-        steps = phase(float(circuit.global_phase)) if circuit.global_phase else []
+        ops = phase(float(circuit.global_phase)) if circuit.global_phase else []
         for inner in circuit.data:
-            steps += self._steps(inner.operation, [places[bit] for bit in inner.qubits])
-            limits.check_length(len(steps), "gates")
-        return steps
+            ops += self._ops(inner.operation, [places[bit] for bit in inner.qubits])
+            limits.check_length(len(ops), "gates")
+        return ops
 
 
 def _is_plainly_controlled(operation: Any) -> bool:
@@ -156,8 +156,8 @@ def _is_plainly_controlled(operation: Any) -> bool:
     return has_its_angles and bool(operation.num_qubits == operation.num_ctrl_qubits + base.num_qubits)
 
 
-def _with_controls(steps: Steps, controls: Sequence[int], owner: Any) -> Steps:
-    return controlled(steps, controls, [wire for bit, wire in enumerate(controls) if not owner.ctrl_state >> bit & 1])
+def _with_controls(ops: Ops, controls: Sequence[int], owner: Any) -> Ops:
+    return controlled(ops, controls, [wire for bit, wire in enumerate(controls) if not owner.ctrl_state >> bit & 1])
 
 
 def _is_whole(modifier: Any) -> bool:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from thsynth import InputError, LimitError, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines, count
+from thsynth.plugins.readers._circuits.ops import Ops, inverse, power
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
-from thsynth.plugins.readers._circuits.steps import Steps, inverse, power
 
-GateReader = Callable[[Program, str, Sequence[int], Sequence[int]], Steps]
+GateReader = Callable[[Program, str, Sequence[int], Sequence[int]], Ops]
 """From a name in lower case, the wires and the negated ones among them."""
 
 _DEEPEST = 100
@@ -35,7 +35,7 @@ class Netlist:
         self.wires: dict[str, int] = {}
         self._read_gate = read_gate
         self._subcircuits: dict[str, Block] = {}
-        self._expanded: dict[tuple[str, tuple[int, ...]], Steps] = {}
+        self._expanded: dict[tuple[str, tuple[int, ...]], Ops] = {}
 
     def statements(self, start: int, end: int) -> Iterator[str]:
         return self.lines.between(start, end, "\n;")
@@ -74,17 +74,17 @@ class Netlist:
             self.program.note(f"did not apply the other order of {keyword}: each wire is read where it stands")
 
     def run(self, main: Block) -> None:
-        for steps, name in self._gates(main, self.wires, 0):
-            self.program.add(steps, name)
+        for ops, name in self._gates(main, self.wires, 0):
+            self.program.add(ops, name)
 
-    def _gates(self, block: Block, wires: Mapping[str, int], depth: int) -> Iterator[tuple[Steps, str]]:
-        known: dict[str, tuple[Steps, str]] = {}
+    def _gates(self, block: Block, wires: Mapping[str, int], depth: int) -> Iterator[tuple[Ops, str]]:
+        known: dict[str, tuple[Ops, str]] = {}
         for statement in self.statements(block.start, block.end):
             if statement not in known:
                 known[statement] = self._gate(statement, wires, depth)
             yield known[statement]
 
-    def _gate(self, statement: str, wires: Mapping[str, int], depth: int) -> tuple[Steps, str]:
+    def _gate(self, statement: str, wires: Mapping[str, int], depth: int) -> tuple[Ops, str]:
         found = _GATE.fullmatch(statement)
         if not found:
             raise InputError(f"cannot read {statement[:40]!r} as a gate")
@@ -92,32 +92,32 @@ class Netlist:
         operands, negative = _operands(names, wires)
         check_distinct(name, operands, names)
         if (subcircuit := self._subcircuit(name)) is None:
-            steps = self._read_gate(self.program, name.lower(), operands, negative)
+            ops = self._read_gate(self.program, name.lower(), operands, negative)
         elif negative:
             raise InputError(f"a wire of the subcircuit {name[:40]!r} cannot be negated")
         else:
-            steps = self._expand(subcircuit, tuple(operands), depth + 1)
-            steps = inverse(steps) if name == f"{subcircuit}*" else steps
-        return (power(steps, int(found[2])) if found[2] else steps), name
+            ops = self._expand(subcircuit, tuple(operands), depth + 1)
+            ops = inverse(ops) if name == f"{subcircuit}*" else ops
+        return (power(ops, int(found[2])) if found[2] else ops), name
 
     def _subcircuit(self, gate: str) -> str | None:
         """A star inverts it, and RevLib may add its size."""
         names = (gate, gate.removesuffix("*"), gate.rstrip("0123456789")) if self._subcircuits else ()
         return next((name for name in names if name in self._subcircuits), None)
 
-    def _expand(self, name: str, operands: tuple[int, ...], depth: int) -> Steps:
+    def _expand(self, name: str, operands: tuple[int, ...], depth: int) -> Ops:
         block, call = self._subcircuits[name], self.lines.position
         if depth > _DEEPEST:
             raise LimitError(f"the subcircuit {name[:40]!r} calls itself, or is nested past the limit of {_DEEPEST}")
         if len(operands) != len(block.parameters):
             raise InputError(f"{name[:40]!r} takes {count(len(block.parameters), 'wire')}, not {len(operands)}")
         if (name, operands) not in self._expanded:
-            steps: Steps = []
+            ops: Ops = []
             wires = ChainMap(dict(zip(block.parameters, operands, strict=True)), self.wires)
             for more, _ in self._gates(block, wires, depth):
-                limits.check_length(len(steps) + len(more), "gates")
-                steps += more
-            self._expanded[name, operands], self.lines.position = steps, call
+                limits.check_length(len(ops) + len(more), "gates")
+                ops += more
+            self._expanded[name, operands], self.lines.position = ops, call
         return self._expanded[name, operands]
 
 
@@ -128,7 +128,7 @@ def words(text: str) -> list[str]:
     return found
 
 
-def sized_gate(name: str, wires: Sequence[int], negative: Sequence[int]) -> Steps | None:
+def sized_gate(name: str, wires: Sequence[int], negative: Sequence[int]) -> Ops | None:
     """The gates of reversible logic: Toffoli, Fredkin, Peres and V. A name such as t3 says how many wires follow."""
     found = re.fullmatch(r"(t|f|p|pi|p\+|v|v[+*']|[hxyz])(\d*)", name)
     if not found:

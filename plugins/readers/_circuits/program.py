@@ -12,28 +12,28 @@ from thsynth.plugins.readers._circuits.ancillas import without_claims
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
 from thsynth.plugins.readers._circuits.lowering import circuit_of
+from thsynth.plugins.readers._circuits.ops import Op, Ops, half_turns, is_real, moved
 from thsynth.plugins.readers._circuits.recognition import CCZ_LENGTH, as_ccz, as_real
 from thsynth.plugins.readers._circuits.simulation import is_exact, operator_of
 from thsynth.plugins.readers._circuits.standard import Standard
-from thsynth.plugins.readers._circuits.steps import Step, Steps, half_turns, is_real, moved
 from thsynth.plugins.readers._numbers import eighths
 
 _USE_THE_PASS = "The Qiskit pass thsynth.plugins.qiskit.ReduceToffolis works on the stretches between such gates"
 
 
 class Outcome(NamedTuple):
-    """The measurement of `wire` that is the program's step number `step`."""
+    """The measurement of `wire` that is the program's op number `op`."""
 
     wire: int
-    step: int
+    op: int
 
 
 class _Foreign(NamedTuple):
-    """A gate that is not real: its name, its place in the input, and the number of its first step."""
+    """A gate that is not real: its name, its place in the input, and the number of its first op."""
 
     gate: str
     position: int
-    step: int
+    op: int
 
 
 class Program:
@@ -42,10 +42,10 @@ class Program:
     def __init__(self, cursor: Cursor, source: Source) -> None:
         self.cursor, self._source = cursor, source
         self.is_ancilla: list[bool] = []
-        self._steps: Steps = []
+        self._ops: Ops = []
         self._qubits = 0
         self._first_foreign: _Foreign | None = None
-        self._one_qubit_gates: dict[tuple[Standard, tuple[float, ...]], Steps] = {}
+        self._one_qubit_gates: dict[tuple[Standard, tuple[float, ...]], Ops] = {}
         self._typed_error = 0.0
         self._latest: dict[int, Outcome] = {}
         self._final: set[int] = set()  # measured, with nothing after it so far
@@ -61,25 +61,25 @@ class Program:
         self._qubits += 0 if ancillas else number
         return range(first, first + number)
 
-    def add(self, steps: Steps, gate: str) -> None:
-        """`gate` names the steps in messages."""
+    def add(self, ops: Ops, gate: str) -> None:
+        """`gate` names the ops in messages."""
         if self._collapsed:
-            for step in steps:
-                self._touch(step.wires[step.kind.startswith("if_") :])
-        if not self._first_foreign and not is_real(steps):
-            self._first_foreign = _Foreign(gate, self.cursor.position, len(self._steps))
-        limits.check_length(len(self._steps) + len(steps), "gates")
-        self._steps += steps
-        if (foreign := self._first_foreign) and len(self._steps) >= foreign.step + CCZ_LENGTH:
-            if len(self._steps) == foreign.step + CCZ_LENGTH and (ccz := as_ccz(self._steps[foreign.step :])):
-                self._steps[foreign.step :], self._first_foreign = ccz, None
+            for op in ops:
+                self._touch(op.wires[op.kind.startswith("if_") :])
+        if not self._first_foreign and not is_real(ops):
+            self._first_foreign = _Foreign(gate, self.cursor.position, len(self._ops))
+        limits.check_length(len(self._ops) + len(ops), "gates")
+        self._ops += ops
+        if (foreign := self._first_foreign) and len(self._ops) >= foreign.op + CCZ_LENGTH:
+            if len(self._ops) == foreign.op + CCZ_LENGTH and (ccz := as_ccz(self._ops[foreign.op :])):
+                self._ops[foreign.op :], self._first_foreign = ccz, None
             elif self._qubits > limits.MAX_QUBITS:
                 self.cursor.position = foreign.position
                 raise self._too_wide(foreign.gate)
 
-    def relabel(self, swaps: Steps) -> None:
+    def relabel(self, swaps: Ops) -> None:
         """Swaps at the very end, which final measurements do not stand in the way of."""
-        self._steps += swaps
+        self._ops += swaps
 
     def angle(self, number: Real) -> float:
         """A decimal such as 0.785398 means π/4, if it has enough digits and all of them agree."""
@@ -96,15 +96,15 @@ class Program:
             self._typed_error = max(self._typed_error, error)
         return angle
 
-    def standard(self, gate: Standard, angles: Sequence[float], wires: Sequence[int]) -> Steps:
+    def standard(self, gate: Standard, angles: Sequence[float], wires: Sequence[int]) -> Ops:
         """A rotation that is an X, a Z or an H comes as one."""
         if not angles or gate.wires != 1 or any(eighths(angle) is None for angle in angles):
-            return gate.steps(*angles, *wires)
+            return gate.ops(*angles, *wires)
         if (key := (gate, tuple(angles))) not in self._one_qubit_gates:
-            self._one_qubit_gates[key] = self.simplified(gate.steps(*angles, 0), 1)
+            self._one_qubit_gates[key] = self.simplified(gate.ops(*angles, 0), 1)
         return moved(self._one_qubit_gates[key], wires)
 
-    def simplified(self, definition: Steps, width: int) -> Steps:
+    def simplified(self, definition: Ops, width: int) -> Ops:
         """A gate on the wires from 0, as the real gate that it spells if there is one."""
         if is_real(definition) or (real := as_real(definition, width, self.cursor)) is None:
             return definition
@@ -114,8 +114,8 @@ class Program:
 
     def measure(self, wire: int) -> Outcome:
         if wire not in self._final:
-            self._latest[wire] = Outcome(wire, len(self._steps))
-            self._steps.append(Step("measure", (wire,)))
+            self._latest[wire] = Outcome(wire, len(self._ops))
+            self._ops.append(Op("measure", (wire,)))
             self._final.add(wire)
             self._collapsed.add(wire)
         return self._latest[wire]
@@ -124,8 +124,8 @@ class Program:
         """Whether the wire is measured, and nothing has used it or its outcome since."""
         return wire in self._final
 
-    def correct(self, outcome: Outcome | None, steps: Steps) -> None:
-        """The steps act if the outcome was 1. None stands for a bit that holds no outcome."""
+    def correct(self, outcome: Outcome | None, ops: Ops) -> None:
+        """The ops act if the outcome was 1. None stands for a bit that holds no outcome."""
         if outcome is None or self._qubits == len(self.is_ancilla):
             raise InputError(
                 "a condition is read only on a measurement, in a circuit with clean ancillas. "
@@ -134,16 +134,16 @@ class Program:
         if outcome != self._latest[outcome.wire]:
             raise InputError("a condition must come before its qubit is measured again")
         self._final.discard(outcome.wire)
-        for step in steps:
-            is_sign = step.kind == "phase" and (half_turns(step) or 0) % 2
-            if not (step.kind == "x" or is_sign) or len(step.wires) not in (1, 2):
+        for op in ops:
+            is_sign = op.kind == "phase" and (half_turns(op) or 0) % 2
+            if not (op.kind == "x" or is_sign) or len(op.wires) not in (1, 2):
                 raise InputError("a condition on a measurement can guard only x, z, cx and cz")
-            name = "if_" + "c" * (len(step.wires) - 1) + ("z" if is_sign else "x")
-            self.add([Step(name, (outcome.wire, *step.wires))], name)
+            name = "if_" + "c" * (len(op.wires) - 1) + ("z" if is_sign else "x")
+            self.add([Op(name, (outcome.wire, *op.wires))], name)
 
     def reset(self, wire: int) -> None:
         if wire in self._collapsed and self.is_ancilla[wire]:
-            self.correct(self._latest[wire], [Step("x", (wire,))])
+            self.correct(self._latest[wire], [Op("x", (wire,))])
         else:
             raise InputError(
                 "a reset means that the circuit is not one matrix, unless it follows the measurement of "
@@ -151,7 +151,7 @@ class Program:
             )
 
     def claim_zero(self, wire: int) -> None:
-        self.add([Step("zero", (wire,), position=self.cursor.position)], "QTerm")
+        self.add([Op("zero", (wire,), position=self.cursor.position)], "QTerm")
 
     def drop(self, noun: str) -> None:
         """Count something that leaves the operator as it is."""
@@ -162,9 +162,9 @@ class Program:
 
     def check_ancillas_are_scratch(self, name: str) -> None:
         """For wires that only their name marks as clean. One that only steers other wires was meant as an input."""
-        steps = set(self._steps)
-        written = {step.wires[-1] for step in steps if step.wires and step.kind != "phase"}
-        read = {wire for step in steps if len(step.wires) > 1 for wire in step.wires}
+        ops = set(self._ops)
+        written = {op.wires[-1] for op in ops if op.wires and op.kind != "phase"}
+        read = {wire for op in ops if len(op.wires) > 1 for wire in op.wires}
         if any(self.is_ancilla[wire] for wire in read - written):
             raise InputError(
                 f"a qubit of {name} controls gates but nothing is ever computed into it. Beside q alone, {name} means "
@@ -174,29 +174,29 @@ class Program:
     def reading(self) -> Reading:
         if not self._qubits:
             raise InputError("the circuit declares no qubits")
-        dropped = {self._latest[wire].step for wire in self._final}
-        steps = [step for index, step in enumerate(self._steps) if index not in dropped] if dropped else self._steps
+        dropped = {self._latest[wire].op for wire in self._final}
+        ops = [op for index, op in enumerate(self._ops) if index not in dropped] if dropped else self._ops
         order = sorted(range(len(self.is_ancilla)), key=self.is_ancilla.__getitem__)
         if order != sorted(order):
-            steps = moved(steps, {wire: place for place, wire in enumerate(order)})
-        kinds = Counter([step.kind for step in steps])
-        reading = self._operator(steps, kinds)
+            ops = moved(ops, {wire: place for place, wire in enumerate(order)})
+        kinds = Counter([op.kind for op in ops])
+        reading = self._operator(ops, kinds)
         changes = (*sorted(self._changes), *reading.changes)
         return attrs.evolve(reading, notes=self._all_notes(kinds["measure"]), changes=changes, wired=True)
 
-    def _operator(self, steps: Steps, kinds: Counter[str]) -> Reading:
+    def _operator(self, ops: Ops, kinds: Counter[str]) -> Reading:
         qubits, width = self._qubits, len(self.is_ancilla)
         if not self._first_foreign:
             if kinds["zero"]:
-                steps, width = without_claims(steps, qubits, width, self.cursor)
-            return circuit_of(steps, qubits, width, self._source)
+                ops, width = without_claims(ops, qubits, width, self.cursor)
+            return circuit_of(ops, qubits, width, self._source)
         gate, self.cursor.position, _ = self._first_foreign
         with self.cursor.numbered():
             if qubits > limits.MAX_QUBITS:
                 raise self._too_wide(gate)
             if kinds["measure"]:
                 raise InputError(f"{_foreign(gate)}, as it must be where qubits are measured midway. {_USE_THE_PASS}")
-        return operator_of(steps, qubits, width, self.cursor, self._typed_error)
+        return operator_of(ops, qubits, width, self.cursor, self._typed_error)
 
     def _all_notes(self, measurements: int) -> list[str]:
         notes = []

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from thsynth import InputError, LimitError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines
+from thsynth.plugins.readers._circuits.ops import Ops
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.qasm_declarations import DECLARATIONS, Declarations, version_of
 from thsynth.plugins.readers._circuits.qasm_gates import Gates
@@ -21,7 +22,6 @@ from thsynth.plugins.readers._circuits.qasm_syntax import (
     unreadable,
     without_comments,
 )
-from thsynth.plugins.readers._circuits.steps import Steps
 
 _KEYWORD = re.compile(r"\w*")
 _TYPE = r"(qubit|u?int|float|angle|bool)\b\s*(?:\[([^\]]*)\])?\s*"
@@ -74,7 +74,7 @@ class _Qasm:
         self._declarations = Declarations(program, self._globals, lines.text)
         self._subroutines: dict[str, tuple[list[re.Match[str]], list[Statement]]] = {}
         self._outcomes: dict[int, Outcome] = {}
-        self._known: dict[str, tuple[Steps, str]] = {}  # gate calls outside every block
+        self._known: dict[str, tuple[Ops, str]] = {}  # gate calls outside every block
         self._wires: dict[str, int] = {}  # and their operands that are one qubit
         self._work = self._depth = 0
 
@@ -137,10 +137,10 @@ class _Qasm:
         elif keyword in ("measure", "reset", "barrier", "delay", "nop") or "=" in text:
             self._operate(keyword, rest, text, scope)
         else:
-            steps, name = self._apply(text, scope)
-            self._program.add(steps, name)
+            ops, name = self._apply(text, scope)
+            self._program.add(ops, name)
             if scope is self._globals:
-                self._known[text] = steps, name
+                self._known[text] = ops, name
         return None
 
     def _open(self, keyword: str, head: str, body: list[Statement], scope: Scope) -> None:
@@ -160,12 +160,12 @@ class _Qasm:
         else:
             raise unreadable(f"{keyword} {head}", "the head of a block")
 
-    def _apply(self, text: str, scope: Scope) -> tuple[Steps, str]:
+    def _apply(self, text: str, scope: Scope) -> tuple[Ops, str]:
         name, _, listed = text.partition(" ")
         if scope is self._globals and (gate := self.gates.plain(name)):  # the short cut that most of a long file takes
             wires = [self._wires.get(operand.strip()) for operand in listed.split(",")]
             if None not in wires and len(wires) == len(set(wires)) == gate.wires:
-                return gate.steps(*wires), name
+                return gate.ops(*wires), name
         call = self.gates.parse_call(text)
         operands = [scope.members(operand) for operand in call.operands]
         if scope is self._globals:
@@ -175,11 +175,11 @@ class _Qasm:
             raise InputError("the registers in one gate must have the same size")
         repeats = sizes.pop()
         self._count(call.size * repeats - 1)
-        steps: Steps = []
+        ops: Ops = []
         for index in range(repeats):
-            steps += self.gates.expand(call, [at[index % len(at)] for at in operands], scope)
-            limits.check_length(len(steps), "gates")
-        return steps, call.name
+            ops += self.gates.expand(call, [at[index % len(at)] for at in operands], scope)
+            limits.check_length(len(ops), "gates")
+        return ops, call.name
 
     def _operate(self, keyword: str, rest: str, text: str, scope: Scope) -> None:
         """What acts on qubits and is no gate."""

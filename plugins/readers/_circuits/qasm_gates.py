@@ -9,17 +9,17 @@ import attrs
 from thsynth import InputError, LimitError, limits
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import count
+from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, moved, phase, power
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.qasm_scope import Scope
 from thsynth.plugins.readers._circuits.qasm_syntax import DEEPEST, NAME, Statement, bracketed, split_list, unreadable
 from thsynth.plugins.readers._circuits.standard import BRAKET, STANDARD, Standard, check_distinct, look_up
-from thsynth.plugins.readers._circuits.steps import PI, Steps, controlled, moved, phase, power
 
 _HEAD = re.compile(rf"\s*({NAME})")
 _SIGNATURE = re.compile(rf"(?:gate|opaque)\s+({NAME})\s*(?:\(([^()]*)\))?([^()]*)")
 _MODIFIERS = ("inv", "pow", "ctrl", "negctrl")
 
-_U = STANDARD["u"].steps
+_U = STANDARD["u"].ops
 SPECIFIED = {
     "U": Standard(3, 1, lambda theta, phi, lam, a: phase(theta / 2) + _U(theta, phi, lam, a)),
     "u3": Standard(3, 1, lambda theta, phi, lam, a: phase(-(phi + lam) / 2) + _U(theta, phi, lam, a)),
@@ -65,7 +65,7 @@ class Gates:
         self._table = STANDARD if scope.version == 2 else STANDARD | BRAKET
         self._definitions: dict[str, Definition] = {}
         self._opaque: set[str] = set()
-        self._expanded: dict[tuple[Definition, tuple[Real, ...]], Steps] = {}
+        self._expanded: dict[tuple[Definition, tuple[Real, ...]], Ops] = {}
 
     def declare_opaque(self, text: str) -> None:
         self._opaque.add(_signature(text)[0])
@@ -120,7 +120,7 @@ class Gates:
         gate = self._definitions.get(name) or self._standard(name, len(operands), bool(modifiers))
         return Call(name, gate, split_list(arguments) if arguments else [], operands, modifiers)
 
-    def expand(self, call: Call, wires: Sequence[int], scope: Scope) -> Steps:
+    def expand(self, call: Call, wires: Sequence[int], scope: Scope) -> Ops:
         self._program.cursor.poll()
         limits.check_length(call.size, "gates")
         check_distinct(call.name, wires, call.operands)
@@ -135,12 +135,12 @@ class Gates:
             )
         angles = tuple(map(scope.real, call.angles))
         if isinstance(gate, Definition):
-            steps = moved(self._body(gate, angles), targets)
+            ops = moved(self._body(gate, angles), targets)
         else:
-            steps = self._program.standard(gate, list(map(self._program.angle, angles)), targets)
+            ops = self._program.standard(gate, list(map(self._program.angle, angles)), targets)
         for exponent in reversed(exponents):
-            steps = power(steps, exponent)
-        return controlled(steps, controls, [wire for wire, sign in zip(controls, signs, strict=True) if not sign])
+            ops = power(ops, exponent)
+        return controlled(ops, controls, [wire for wire, sign in zip(controls, signs, strict=True) if not sign])
 
     def _standard(self, name: str, wires: int, modified: bool) -> Standard:
         # With modifiers, the operands do not tell how many controls the likes of mcx have.
@@ -168,17 +168,17 @@ class Gates:
                 raise InputError(f"{kind}({argument[:20]}) does not fit {count(len(call.operands), 'qubit')}")
         return signs, exponents
 
-    def _body(self, gate: Definition, angles: tuple[Real, ...]) -> Steps:
+    def _body(self, gate: Definition, angles: tuple[Real, ...]) -> Ops:
         """On the wires from 0."""
         if (gate, angles) not in self._expanded:
             scope = self._globals.inner()
             scope.names.update(zip(gate.parameters, angles, strict=True))
             places = {name: place for place, name in enumerate(gate.qubits)}
-            steps: Steps = []
+            ops: Ops = []
             for call in gate.body:
-                steps += self.expand(call, [places[name] for name in call.operands], scope)
-                limits.check_length(len(steps), "gates")
-            self._expanded[gate, angles] = self._program.simplified(steps, gate.wires)
+                ops += self.expand(call, [places[name] for name in call.operands], scope)
+                limits.check_length(len(ops), "gates")
+            self._expanded[gate, angles] = self._program.simplified(ops, gate.wires)
         return self._expanded[gate, angles]
 
 

@@ -1,6 +1,5 @@
 """What the names of an OpenQASM program stand for: qubits, bits and constants."""
 
-import math
 import re
 from collections import ChainMap
 from collections.abc import Callable, Sequence
@@ -8,7 +7,7 @@ from typing import NamedTuple
 
 from thsynth import InputError, limits
 from thsynth.plugins.readers._circuits import arithmetic
-from thsynth.plugins.readers._circuits.arithmetic import Real, Value
+from thsynth.plugins.readers._circuits.arithmetic import Real, Sized, Value
 from thsynth.plugins.readers._circuits.qasm_syntax import NAME, bracketed, split_list, unreadable
 
 _OPERAND = re.compile(rf"({NAME}|\$\d+)\s*+(?:\[\s*([0-9]{{1,9}})\s*\]|(\[.*\]))?", re.DOTALL)
@@ -47,7 +46,7 @@ class Scope:
         except InputError:
             specified = None
         if specified != meant:
-            if specified and any(isinstance(self.names.get(name), int) for name in re.findall(NAME, text)):
+            if specified and any(_is_whole(self.names.get(name)) for name in re.findall(NAME, text)):
                 raise InputError(
                     f"{text.strip()[:40]!r} is ambiguous: on whole numbers, OpenQASM 3 rounds / and takes ^ as XOR, "
                     "and not every tool does. Write a fraction with a decimal point, and a power with **"
@@ -71,16 +70,18 @@ class Scope:
         if kind == "float":
             return self.real(text)
         if kind == "angle":
-            value, error = self.real(text)
-            unit = 0.0 if size is None else math.ldexp(math.tau, -min(self.size(size), 64))
-            return Real((round(value / unit) * unit if unit else value) % math.tau, error)
+            return Sized.angle(self.real(text), 64 if size is None else self.size(size))
         bits = re.fullmatch(r"\"([01][01_]*)\"", text.strip()) if kind == "bit" else None
-        whole = int(bits[1].replace("_", ""), 2) if bits else self.integer(text)
-        signed = kind == "int"
-        needed = (~whole if whole < 0 else whole).bit_length() + signed
-        if (whole < 0 and not signed) or (size is not None and needed > self.size(size)):
-            raise InputError(f"{limits.show_count(whole)} does not fit the type {kind}" + f"[{size}]" * bool(size))
-        return bool(whole) if kind == "bool" else whole
+        return self.whole(kind, size, int(bits[1].replace("_", ""), 2) if bits else self.integer(text))
+
+    def whole(self, kind: str, size: str | None, number: int) -> Value:
+        if kind == "bool":
+            return Sized(bool(number), "bit", 1)
+        value = Sized(number, kind, self.size(size) if size or kind == "bit" else number.bit_length() + 1)
+        if not value.fits:
+            raise InputError(f"{limits.show_count(number)} does not fit the type {kind}" + f"[{size}]" * bool(size))
+        limits.check_length(value.bits, "bits")
+        return value if size or kind == "bit" else number
 
     def members(self, operand: str, kind: str = "qubit") -> Sequence[int]:
         """The qubits or bits of q, q[0], q[0:2:6], q[{0, 3}] and the like."""
@@ -118,6 +119,10 @@ class Scope:
         if not places:
             raise InputError(f"{operand[:40]} is empty")
         return members[places.start : places.stop if places.stop >= 0 else None : places.step]
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value.plain if isinstance(value, Sized) else value, int)
 
 
 def _inside(index: int, members: Sequence[int], operand: str) -> int:

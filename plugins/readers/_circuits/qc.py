@@ -7,9 +7,9 @@ from thsynth import InputError, Reading, Source
 from thsynth.plugins.readers._circuits import arithmetic
 from thsynth.plugins.readers._circuits.cursor import count
 from thsynth.plugins.readers._circuits.netlists import Block, Netlist, sized_gate, words
+from thsynth.plugins.readers._circuits.ops import Ops, phase
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.standard import STANDARD
-from thsynth.plugins.readers._circuits.steps import Steps, phase
 
 _HEADERS = (".v", ".i", ".o", ".c", ".ol", ".ov")
 _GATES = {
@@ -73,7 +73,7 @@ def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:
     return main, header
 
 
-def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[int]) -> Steps:
+def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[int]) -> Ops:
     if rotation := re.fullmatch(r"r([xyz]) *\((.*)\)", name):
         # Feynman's Rz leaves |0> alone, and its other rotations are that gate in another basis.
         angle = program.angle(arithmetic.real(rotation[2]))
@@ -86,7 +86,7 @@ def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[
         program.note(f"took {name.upper()} on several wires as a controlled phase; a {other} gate is {name}3")
     if name in _GATES:
         return STANDARD[_GATES[name]].on(wires, negative)
-    if (steps := sized_gate(name, wires, negative)) is None:
+    if (ops := sized_gate(name, wires, negative)) is None:
         known = ", ".join([*_GATES, "v", "v+", "t3", "f3", "p3", "rz(angle)"])
         raise InputError(f"the gate {name[:40]!r} on {count(len(wires), 'wire')} is not known. Known: {known}")
-    return steps
+    return ops

@@ -11,10 +11,10 @@ import attrs
 from thsynth import InputError, LimitError, Reading, Source, limits
 from thsynth.plugins.readers._circuits import arithmetic
 from thsynth.plugins.readers._circuits.cursor import Lines, count
+from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, phase, x
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.quipper_syntax import GATES, Operation, box, is_comment, operation, typed_wires
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
-from thsynth.plugins.readers._circuits.steps import Steps, controlled, gathered, inverse, phase, x
 
 _DEEPEST = 100
 _GATE_KINDS = ("QGate", "QRot", "GPhase")
@@ -28,7 +28,7 @@ class _Subroutine(NamedTuple):
 
 
 @attrs.define
-class _Frame:
+class _Scope:
     """What the labels of the main circuit or of one call stand for, and the controls on that call."""
 
     wires: dict[str, int]
@@ -71,15 +71,15 @@ class _Quipper:
             self._define(self._statements(start, end))
         statements = self._statements(0, ends[0])
         inputs = self._inputs(next(statements, ""))
-        frame = _Frame(dict(zip(inputs, self.program.declare(len(inputs)), strict=True)))
-        known: dict[str, tuple[Steps, str]] = {}
+        scope = _Scope(dict(zip(inputs, self.program.declare(len(inputs)), strict=True)))
+        known: dict[str, tuple[Ops, str]] = {}
         for line in statements:
             if line in known:
                 self.program.add(*known[line])
             elif line.startswith("Outputs:"):
-                self._finish(frame, inputs, typed_wires(line))
+                self._finish(scope, inputs, typed_wires(line))
                 return _check_ended(statements)
-            elif (done := self._execute(operation(line), frame)) is None:
+            elif (done := self._execute(operation(line), scope)) is None:
                 known.clear()  # A label may now mean another wire.
             else:
                 known[line] = done
@@ -111,11 +111,11 @@ class _Quipper:
             body.append((self.lines.position, operation(line)))
         raise _cut_short()
 
-    def _finish(self, frame: _Frame, inputs: list[str], outputs: dict[str, str]) -> None:
-        if unknown := [label for label in outputs if label not in frame.wires and label not in frame.bits]:
+    def _finish(self, scope: _Scope, inputs: list[str], outputs: dict[str, str]) -> None:
+        if unknown := [label for label in outputs if label not in scope.wires and label not in scope.bits]:
             raise InputError(f"the output wire {unknown[0][:20]} is neither an input nor initialised")
-        data = {label: wire for label, wire in frame.wires.items() if wire < len(inputs)}
-        if missing := [label for label in frame.wires if label not in outputs]:
+        data = {label: wire for label, wire in scope.wires.items() if wire < len(inputs)}
+        if missing := [label for label in scope.wires if label not in outputs]:
             raise InputError(f"wire {missing[0][:20]} is missing from the outputs")
         labels = [label for label in outputs if label in data]
         wires = [data[label] for label in labels]
@@ -124,23 +124,23 @@ class _Quipper:
         elif wires != sorted(wires):
             raise InputError("the outputs are in another order than the inputs, which may or may not mean a swap")
 
-    def _execute(self, each: Operation, frame: _Frame) -> tuple[Steps, str] | None:
-        """The steps and the name, if this is a plain gate."""
+    def _execute(self, each: Operation, scope: _Scope) -> tuple[Ops, str] | None:
+        """The ops and the name, if this is a plain gate."""
         self._count(1)
         labels = [label for label, _ in each.controls] + each.wires
         check_distinct(each.name or each.kind, labels, labels)
         if each.kind in _GATE_KINDS:
-            return self._apply(each, frame)
+            return self._apply(each, scope)
         if each.kind == "Subroutine":
-            self._call(each, frame)
+            self._call(each, scope)
         elif len(each.wires) != 1 or (each.controls and each.kind != "CNot"):
             raise InputError(f"{each.kind[:20]} is read only on one wire, with no controls")
         elif each.kind in ("QInit", "QTerm", "QDiscard"):
-            self._ancilla(each, each.wires[0], frame)
-        elif frame.depth:
+            self._ancilla(each, each.wires[0], scope)
+        elif scope.depth:
             raise InputError(f"{each.kind[:20]} is not read in a subroutine")
         else:
-            self._classical(each, each.wires[0], frame)
+            self._classical(each, each.wires[0], scope)
         return None
 
     def _count(self, work: int) -> None:
@@ -148,78 +148,78 @@ class _Quipper:
         self.lines.poll()
         limits.check_length(self._work, "gates")
 
-    def _apply(self, each: Operation, frame: _Frame) -> tuple[Steps, str] | None:
-        steps = self._steps(each, [frame.wire(label) for label in each.wires])
-        conditions = [(label, sign) for label, sign in each.controls if label in frame.bits]
-        controls = [(frame.wire(label), sign) for label, sign in each.controls if label not in frame.bits]
-        controls += [] if each.fixed else frame.controls
+    def _apply(self, each: Operation, scope: _Scope) -> tuple[Ops, str] | None:
+        ops = self._ops(each, [scope.wire(label) for label in each.wires])
+        conditions = [(label, sign) for label, sign in each.controls if label in scope.bits]
+        controls = [(scope.wire(label), sign) for label, sign in each.controls if label not in scope.bits]
+        controls += [] if each.fixed else scope.controls
         negative = [wire for wire, sign in controls if not sign]
-        steps = controlled(inverse(steps) if each.inverted else steps, [wire for wire, _ in controls], negative)
+        ops = controlled(inverse(ops) if each.inverted else ops, [wire for wire, _ in controls], negative)
         if not conditions:
-            self.program.add(steps, each.name or each.kind)
-            return steps, each.name or each.kind
+            self.program.add(ops, each.name or each.kind)
+            return ops, each.name or each.kind
         if len(conditions) > 1 or not conditions[0][1]:
             raise InputError("a condition on measurements must test one wire against 1")
-        self.program.correct(frame.bits[conditions[0][0]], steps)
+        self.program.correct(scope.bits[conditions[0][0]], ops)
         return None
 
-    def _steps(self, each: Operation, wires: list[int]) -> Steps:
+    def _ops(self, each: Operation, wires: list[int]) -> Ops:
         if each.kind == "QGate" and not each.number:
             if each.name == "multinot":
-                return [step for wire in wires for step in x(wire)]
+                return [op for wire in wires for op in x(wire)]
             if each.name in GATES and GATES[each.name].wires == len(wires):
-                return GATES[each.name].steps(*wires)
+                return GATES[each.name].ops(*wires)
         elif each.kind == "GPhase":
             value, error = arithmetic.real(each.number)
             return phase(self.program.angle(arithmetic.Real(math.pi * value, math.pi * error)))
         elif each.kind == "QRot" and len(wires) == 1:
             if each.name == "exp(-i%Z)":
-                return STANDARD["rz"].steps(self.program.angle(arithmetic.real(f"2*({each.number})")), *wires)
+                return STANDARD["rz"].ops(self.program.angle(arithmetic.real(f"2*({each.number})")), *wires)
             if each.name == "R(2pi/%)":
                 return phase(self.program.angle(arithmetic.real(f"2*pi/({each.number})")._replace(error=0)), *wires)
         known = ", ".join([*GATES, "multinot", "exp(-i%Z)", "R(2pi/%)"])
         raise InputError(f"the gate {each.name[:40]!r} on {count(len(wires), 'wire')} is not known. Known: {known}")
 
-    def _ancilla(self, each: Operation, label: str, frame: _Frame) -> None:
+    def _ancilla(self, each: Operation, label: str, scope: _Scope) -> None:
         if bool(each.number) == (each.kind == "QDiscard"):
             raise InputError("a wire starts with QInit0 or QInit1, and ends with QTerm0, QTerm1 or QDiscard")
         if each.kind == "QInit":
-            frame.check_free(label)
-            frame.wires[label] = self._spare.pop() if self._spare else self.program.declare(1, ancillas=True)[0]
-        if not self.program.is_ancilla[wire := frame.wire(label)]:
+            scope.check_free(label)
+            scope.wires[label] = self._spare.pop() if self._spare else self.program.declare(1, ancillas=True)[0]
+        if not self.program.is_ancilla[wire := scope.wire(label)]:
             raise InputError(f"the input wire {label[:20]} is terminated, so the circuit is not a square matrix")
         if each.number == "1":
             self.program.add(x(wire), each.kind)
         if each.kind != "QInit":
             self.program.claim_zero(wire)
-            self._spare.append(frame.wires.pop(label))
+            self._spare.append(scope.wires.pop(label))
 
-    def _classical(self, each: Operation, label: str, frame: _Frame) -> None:
+    def _classical(self, each: Operation, label: str, scope: _Scope) -> None:
         """A measured wire is classical until QPrep. Its outcome can be copied to a new classical wire."""
-        kind, bits = each.kind + each.number, frame.bits
+        kind, bits = each.kind + each.number, scope.bits
         source, is_positive = each.controls[0] if len(each.controls) == 1 else ("", False)
         if kind == "QMeas":
-            bits[label] = self.program.measure(frame.wire(label))
+            bits[label] = self.program.measure(scope.wire(label))
         elif kind == "CInit0":
-            frame.check_free(label)
+            scope.check_free(label)
             bits[label] = None
         elif kind == "CNot" and is_positive and source in bits and label in bits and bits[label] is None:
             bits[label] = bits[source]
-        elif kind == "QPrep" and label in bits and label in frame.wires:
+        elif kind == "QPrep" and label in bits and label in scope.wires:
             del bits[label]
         elif kind == "CDiscard" and label in bits:
             del bits[label]
-            wire = frame.wires.pop(label, None)
+            wire = scope.wires.pop(label, None)
             if wire is not None and not self.program.is_final(wire):
                 self.program.reset(wire)
                 self._spare.append(wire)
         else:
             raise InputError(f"{kind[:20]} is not read here: a classical wire only carries the outcome of a QMeas")
 
-    def _call(self, call: Operation, frame: _Frame) -> None:
+    def _call(self, call: Operation, scope: _Scope) -> None:
         if call.name not in self._subroutines:
             raise InputError(f"the subroutine {call.name[:40]!r} is not defined; the file may be cut short")
-        if frame.depth >= _DEEPEST:
+        if scope.depth >= _DEEPEST:
             raise LimitError(f"the subroutine {call.name[:40]!r} calls itself, or is past the limit of {_DEEPEST} deep")
         inputs, body, outputs = self._subroutines[call.name]
         if call.inverted:
@@ -229,11 +229,11 @@ class _Quipper:
         if not fits or (repeats != 1 and len(inputs) != len(outputs)):
             raise InputError(f"the subroutine {call.name[:40]!r} takes {len(inputs)} wires and gives {len(outputs)}")
         limits.check_length(repeats * max(1, len(body)), "gates")
-        controls = [(frame.wire(label), sign) for label, sign in call.controls] + ([] if call.fixed else frame.controls)
-        wires = [frame.wire(label) for label in call.wires]
+        controls = [(scope.wire(label), sign) for label, sign in call.controls] + ([] if call.fixed else scope.controls)
+        wires = [scope.wire(label) for label in call.wires]
         for _ in range(repeats):
             self._count(not body)
-            inner = _Frame(dict(zip(inputs, wires, strict=True)), controls, frame.depth + 1)
+            inner = _Scope(dict(zip(inputs, wires, strict=True)), controls, scope.depth + 1)
             for self.lines.position, each in body:
                 self._execute(each, inner)
             self.lines.position = position
@@ -241,13 +241,13 @@ class _Quipper:
                 raise InputError(f"the Outputs of the subroutine {call.name[:40]!r} are not the wires that it leaves")
             wires = [inner.wires[label] for label in outputs]
         pairs = zip(call.outputs, wires, strict=True)
-        if controls and any(frame.wires.get(label, wire) != wire for label, wire in pairs):
+        if controls and any(scope.wires.get(label, wire) != wire for label, wire in pairs):
             raise InputError(f"the subroutine {call.name[:40]!r} reorders its wires, so it takes no controls")
         for label in call.wires:
-            del frame.wires[label]
+            del scope.wires[label]
         for label, wire in zip(call.outputs, wires, strict=True):
-            frame.check_free(label)
-            frame.wires[label] = wire
+            scope.check_free(label)
+            scope.wires[label] = wire
 
 
 def _undone(each: Operation) -> Operation:

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from thsynth import InputError
+from thsynth.plugins.readers._circuits.ops import PI, controlled, h, phase, x
 from thsynth.plugins.readers._circuits.standard import STANDARD, Standard
-from thsynth.plugins.readers._circuits.steps import PI, controlled, h, phase, x
 
 _NAMES = {"not": "x", "X": "x", "Y": "y", "Z": "z", "H": "h", "S": "s", "T": "t", "swap": "swap"}
 GATES = {

@@ -9,26 +9,24 @@ from numpy.typing import NDArray
 
 from thsynth import InputError, Matrix, limits
 from thsynth.plugins.readers._circuits.cursor import Cursor
+from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, inverse, moved, phase, x
 from thsynth.plugins.readers._circuits.simulation import evolve, operator_of
 from thsynth.plugins.readers._circuits.standard import STANDARD
-from thsynth.plugins.readers._circuits.steps import PI, Steps, controlled, h, inverse, moved, phase, x
 
 _CLOSE = 1e-9
 _T_ON_SUMS = "t 0; t 1; t 2; cx 0 1; tdg 1; cx 1 2; t 2; cx 0 2; tdg 2; cx 1 2; tdg 2; cx 0 2; cx 0 1"
-_CCZ = [
-    step for name, *wires in map(str.split, _T_ON_SUMS.split(";")) for step in STANDARD[name].steps(*map(int, wires))
-]
+_CCZ = [op for name, *wires in map(str.split, _T_ON_SUMS.split(";")) for op in STANDARD[name].ops(*map(int, wires))]
 CCZ_LENGTH = len(_CCZ)
 
 
-def as_ccz(steps: Steps) -> Steps | None:
-    """The CCZ, if these steps are the 7 T and 6 CX gates that the backend clifford-t writes for one."""
-    if len(steps) != CCZ_LENGTH or len(wires := [wire for step in steps[:3] for wire in step.wires]) != 3:
+def as_ccz(ops: Ops) -> Ops | None:
+    """The CCZ, if these ops are the 7 T and 6 CX gates that the backend clifford-t writes for one."""
+    if len(ops) != CCZ_LENGTH or len(wires := [wire for op in ops[:3] for wire in op.wires]) != 3:
         return None
-    return phase(PI, *wires) if steps == moved(_CCZ, wires) else None
+    return phase(PI, *wires) if ops == moved(_CCZ, wires) else None
 
 
-def as_real(steps: Steps, width: int, cursor: Cursor) -> Steps | None:
+def as_real(ops: Ops, width: int, cursor: Cursor) -> Ops | None:
     """The same operator on wires 0 to `width` - 1 as one real gate and a global phase, if it is that.
 
     One state suggests the gate, and the whole matrix confirms it.
@@ -36,27 +34,27 @@ def as_real(steps: Steps, width: int, cursor: Cursor) -> Steps | None:
     if not 0 < width <= limits.MAX_QUBITS:
         return None
     start = np.arange(1, 2**width + 1, dtype=complex)
-    image = _applied(steps, start, cursor)
+    image = _applied(ops, start, cursor)
     for guess in _one_qubit_gates() if width == 1 else _controlled_gates(image, width):
         ratios = _applied(inverse(guess), image, cursor) / start
         if np.abs(ratios - ratios[-1]).max() < _CLOSE:
             angle = cmath.phase(ratios[-1])
             nearest = round(angle * 4 / PI) * PI / 4
             guess += phase(nearest if abs(angle - nearest) < _CLOSE else angle)
-            return guess if _is_identity(steps + inverse(guess), width, cursor) else None
+            return guess if _is_identity(ops + inverse(guess), width, cursor) else None
     return None
 
 
-def _applied(steps: Steps, state: NDArray[np.complex128], cursor: Cursor) -> NDArray[np.complex128]:
-    return evolve(steps, state.reshape(-1, 1, 1), len(state).bit_length() - 1, cursor)[0].ravel()
+def _applied(ops: Ops, state: NDArray[np.complex128], cursor: Cursor) -> NDArray[np.complex128]:
+    return evolve(ops, state.reshape(-1, 1, 1), len(state).bit_length() - 1, cursor)[0].ravel()
 
 
-def _one_qubit_gates() -> Iterator[Steps]:
+def _one_qubit_gates() -> Iterator[Ops]:
     for z, flip, hadamard in itertools.product(([], phase(PI, 0)), ([], x(0)), ([], h(0))):
         yield z + flip + hadamard
 
 
-def _controlled_gates(image: NDArray[np.complex128], width: int) -> Iterator[Steps]:
+def _controlled_gates(image: NDArray[np.complex128], width: int) -> Iterator[Ops]:
     """Entry j of the state was j + 1, so sizes show where entries went, and signs which were negated."""
     sources = np.rint(np.abs(image)).astype(int) - 1
     flipped = np.flatnonzero(sources != np.arange(len(image)))
@@ -70,15 +68,15 @@ def _controlled_gates(image: NDArray[np.complex128], width: int) -> Iterator[Ste
     yield _on_cube(phase(PI), negated, width) if len(negated) else []
 
 
-def _on_cube(steps: Steps, states: NDArray[np.intp], width: int, target: int | None = None) -> Steps:
+def _on_cube(ops: Ops, states: NDArray[np.intp], width: int, target: int | None = None) -> Ops:
     """Controlled by the wires on which all the states agree."""
     values = {wire: set((states >> width - 1 - wire & 1).tolist()) for wire in range(width) if wire != target}
     controls = [wire for wire, seen in values.items() if len(seen) == 1]
-    return controlled(steps, controls, [wire for wire in controls if values[wire] == {0}])
+    return controlled(ops, controls, [wire for wire in controls if values[wire] == {0}])
 
 
-def _is_identity(steps: Steps, width: int, cursor: Cursor) -> bool:
+def _is_identity(ops: Ops, width: int, cursor: Cursor) -> bool:
     try:
-        return operator_of(steps, width, width, cursor).operator == Matrix.identity(2**width)
+        return operator_of(ops, width, width, cursor).operator == Matrix.identity(2**width)
     except InputError:
         return False

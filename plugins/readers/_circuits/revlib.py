@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from thsynth import InputError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import count
 from thsynth.plugins.readers._circuits.netlists import Block, Netlist, sized_gate, words
+from thsynth.plugins.readers._circuits.ops import Ops
 from thsynth.plugins.readers._circuits.program import Program
-from thsynth.plugins.readers._circuits.steps import Steps
 from thsynth.plugins.readers._matrices.lists import permutation
 
 _BUSES = (".inputbus", ".outputbus", ".state")
@@ -64,10 +64,10 @@ def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:
     raise InputError("the file ends without .begin; it may be cut short")
 
 
-def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[int]) -> Steps:
-    if (steps := sized_gate(name, wires, negative)) is None:
+def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[int]) -> Ops:
+    if (ops := sized_gate(name, wires, negative)) is None:
         raise InputError(f"the gate {name[:40]!r} is not known. Known: t, f, p, pi, v, v+, h, x, y, z")
-    return steps
+    return ops
 
 
 def _truth_table(netlist: Netlist, rows: Block) -> Reading:

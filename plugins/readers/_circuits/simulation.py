@@ -8,7 +8,7 @@ import numpy as np
 from thsynth import InputError, LimitError, Reading, limits
 from thsynth.algebra import Integers, lowest_terms
 from thsynth.plugins.readers._circuits.cursor import Cursor
-from thsynth.plugins.readers._circuits.steps import Steps
+from thsynth.plugins.readers._circuits.ops import Ops
 from thsynth.plugins.readers._matrices import grids, rounding
 from thsynth.plugins.readers._numbers import ROOT_TWO, Exact, Number, eighths
 
@@ -21,11 +21,11 @@ def amplitudes(qubits: int, width: int) -> int:
     return 4 << qubits + width
 
 
-def is_exact(steps: Steps) -> bool:
-    return all(eighths(step.angle) is not None for step in set(steps) if step.wires)
+def is_exact(ops: Ops) -> bool:
+    return all(eighths(op.angle) is not None for op in set(ops) if op.wires)
 
 
-def operator_of(steps: Steps, qubits: int, width: int, cursor: Cursor, typed_error: float = 0.0) -> Reading:
+def operator_of(ops: Ops, qubits: int, width: int, cursor: Cursor, typed_error: float = 0.0) -> Reading:
     """`typed_error` is how far an angle may be from what was meant, since it was written as a decimal."""
     size = 2**qubits
     if amplitudes(qubits, width) > limits.MAX_AMPLITUDES:
@@ -33,11 +33,11 @@ def operator_of(steps: Steps, qubits: int, width: int, cursor: Cursor, typed_err
             f"a circuit with phase gates on {qubits} qubits and {width - qubits} ancillas is past the limit "
             f"of {limits.MAX_AMPLITUDES:,} amplitudes"
         )
-    phase = math.fsum(step.angle for step in steps if not step.wires)
-    steps = [step for step in steps if step.wires]
-    inexact = 0 if is_exact(steps) else sum(eighths(step.angle) is None for step in steps)
-    error = _STEP_ERROR * len(steps) + min(typed_error * inexact, _LOOSEST) if inexact else 0.0
-    rows, exponent = evolve(steps, identity(qubits, width, exact=not inexact), qubits, cursor, error)
+    phase = math.fsum(op.angle for op in ops if not op.wires)
+    ops = [op for op in ops if op.wires]
+    inexact = 0 if is_exact(ops) else sum(eighths(op.angle) is None for op in ops)
+    error = _STEP_ERROR * len(ops) + min(typed_error * inexact, _LOOSEST) if inexact else 0.0
+    rows, exponent = evolve(ops, identity(qubits, width, exact=not inexact), qubits, cursor, error)
     if not _vanishes(rows[size:], error):
         raise InputError("an ancilla does not return to 0. Uncompute it, or declare it as a data qubit")
     if inexact:
@@ -56,15 +56,15 @@ def identity(qubits: int, width: int, exact: bool) -> Integers:
     return rows
 
 
-def evolve(steps: Steps, rows: Integers, qubits: int, cursor: Cursor, error: float = 0.0) -> tuple[Integers, int]:
-    """The columns after the steps, over √2^exponent.
+def evolve(ops: Ops, rows: Integers, qubits: int, cursor: Cursor, error: float = 0.0) -> tuple[Integers, int]:
+    """The columns after the ops, over √2^exponent.
 
-    Between one H and the next, the steps only relabel the rows and give each a phase.
+    Between one H and the next, the ops only relabel the rows and give each a phase.
     """
     height = len(rows)
     bits = [1 << qubits - 1 - wire if wire < qubits else 1 << wire for wire in range(height.bit_length() - 1)]
     states, angles, exponent = np.arange(height), np.zeros(height), 0
-    for kind, wires, angle, position in steps:
+    for kind, wires, angle, position in ops:
         cursor.poll()
         mask = sum(bits[wire] for wire in wires)
         if kind == "x":
@@ -89,7 +89,7 @@ def evolve(steps: Steps, rows: Integers, qubits: int, cursor: Cursor, error: flo
                 limits.check_exponent(exponent)
                 rows = rows.astype(np.int32 if exponent < 56 else np.int64 if exponent < 120 else object, copy=False)
         else:
-            raise AssertionError(f"a step of kind {kind!r} has no matrix")
+            raise AssertionError(f"an op of kind {kind!r} has no matrix")
     return _settled(rows, states, angles), exponent
 
 

@@ -5,84 +5,84 @@ from typing import NamedTuple
 
 from thsynth import InputError
 from thsynth.plugins.readers._circuits.cursor import count
-from thsynth.plugins.readers._circuits.steps import PI, Steps, controlled, h, inverse, phase, swap, x
+from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, inverse, phase, swap, x
 
 
 class Standard(NamedTuple):
-    """`steps` takes the angles and then the wires."""
+    """`ops` takes the angles and then the wires."""
 
     angles: int
     wires: int
-    steps: Callable[..., Steps]
+    ops: Callable[..., Ops]
 
     def with_controls(self, number: int = 1) -> "Standard":
-        angles, wires, steps = self
+        angles, wires, ops = self
 
-        def build(*arguments: float) -> Steps:
+        def build(*arguments: float) -> Ops:
             controls = [int(wire) for wire in arguments[angles : angles + number]]
-            return controlled(steps(*arguments[:angles], *arguments[angles + number :]), controls)
+            return controlled(ops(*arguments[:angles], *arguments[angles + number :]), controls)
 
         return Standard(angles, wires + number, build)
 
-    def on(self, wires: Sequence[int], negative: Iterable[int] = (), angles: Sequence[float] = ()) -> Steps:
+    def on(self, wires: Sequence[int], negative: Iterable[int] = (), angles: Sequence[float] = ()) -> Ops:
         """On the last wires, with any wires before those as its controls."""
         split = len(wires) - self.wires
         if split < 0:
             raise InputError(f"the gate needs {count(self.wires, 'wire')}, and has {len(wires)}")
         if not set(negative).issubset(wires[:split]):
             raise InputError("only a control can be negated")
-        return controlled(self.steps(*angles, *wires[split:]), wires[:split], negative)
+        return controlled(self.ops(*angles, *wires[split:]), wires[:split], negative)
 
 
-def _within(frame: Steps, steps: Steps) -> Steps:
-    return frame + steps + inverse(frame)
+def _within(basis: Ops, ops: Ops) -> Ops:
+    return basis + ops + inverse(basis)
 
 
-def _rz(angle: float, wire: int) -> Steps:
+def _rz(angle: float, wire: int) -> Ops:
     return phase(-angle / 2) + phase(angle, wire)
 
 
-def _rx(angle: float, wire: int) -> Steps:
+def _rx(angle: float, wire: int) -> Ops:
     return _within(h(wire), _rz(angle, wire))
 
 
-def _r(angle: float, axis: float, wire: int) -> Steps:
+def _r(angle: float, axis: float, wire: int) -> Ops:
     return _within(phase(-axis, wire), _rx(angle, wire))
 
 
-def _u(theta: float, phi: float, lam: float, wire: int) -> Steps:
+def _u(theta: float, phi: float, lam: float, wire: int) -> Ops:
     return phase(lam, wire) + _r(theta, PI / 2, wire) + phase(phi, wire)
 
 
-def _rzz(angle: float, a: int, b: int) -> Steps:
+def _rzz(angle: float, a: int, b: int) -> Ops:
     return _within(x(a, b), _rz(angle, b))
 
 
-def _rxx(angle: float, a: int, b: int) -> Steps:
+def _rxx(angle: float, a: int, b: int) -> Ops:
     return _within(h(a) + h(b), _rzz(angle, a, b))
 
 
-def _ryy(angle: float, a: int, b: int) -> Steps:
+def _ryy(angle: float, a: int, b: int) -> Ops:
     return _within(phase(PI / 2, a) + phase(PI / 2, b), _rxx(angle, a, b))
 
 
-def _rzx(angle: float, a: int, b: int) -> Steps:
+def _rzx(angle: float, a: int, b: int) -> Ops:
     return _within(h(b), _rzz(angle, a, b))
 
 
-def _xx_and_yy(sign: int, angle: float, axis: float, a: int, b: int) -> Steps:
+def _xx_and_yy(sign: int, angle: float, axis: float, a: int, b: int) -> Ops:
     return _within(phase(sign * axis, a), _rxx(angle / 2, a, b) + _ryy(sign * angle / 2, a, b))
 
 
-def _pswap(angle: float, a: int, b: int) -> Steps:
+def _pswap(angle: float, a: int, b: int) -> Ops:
     return _within(x(a, b), phase(angle, b)) + swap(a, b)
 
 
-def _rccx(a: int, b: int, c: int) -> Steps:
+def _rccx(a: int, b: int, c: int) -> Ops:
     return phase(PI, a, c) + phase(PI / 2, a, b) + x(a, b, c)
 
 
-def _rc3x(a: int, b: int, c: int, d: int) -> Steps:
+def _rc3x(a: int, b: int, c: int, d: int) -> Ops:
     return x(a, b, c, d) + phase(PI / 2, a, b) + phase(PI, a, b, d) + phase(-PI / 2, a, b, c)
 
 

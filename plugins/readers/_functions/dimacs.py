@@ -1,54 +1,52 @@
 """DIMACS CNF. Variable 1 is the first wire, and a clause that begins with x is an XOR."""
 
-import functools
-import operator
 import re
 
 from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.graph import TRUE, Graph
-from thsynth.plugins.readers._lines import at_line, filled_lines, natural, on_line, quoted
+from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth.plugins.readers._lines import Poll, at_line, filled_lines, natural, quoted
+from thsynth.toolkit.graph import NetworkBuilder
 
 _SATLIB_END = ("%", "0")
 
 
 def parse(source: Source) -> Reading:
     lines = filled_lines(source.plain_text, source.poll, comment="cC#")
-    header_line, header = next(lines)
+    header_line, header = next(each for each in lines if each[1][0] != "%")
     with at_line(header_line):
         if not (found := re.fullmatch(r"(?i)p\s+cnf\s+(\S+)\s+(\S+)", header)):
             raise InputError(f"cannot read {quoted(header)}; the first line is 'p cnf VARIABLES CLAUSES'")
         formula = _Formula(natural(found[1], "a number of variables"), natural(found[2], "a number of clauses"))
     has_ended = False
     for number, line in lines:
-        try:
+        with at_line(number):
             if has_ended and line not in _SATLIB_END:
                 raise InputError(f"{quoted(line)} stands after the % that ends the clauses")
             has_ended = has_ended or line == "%"
             if not has_ended:
-                formula.take(line)
-        except InputError as error:
-            raise on_line(number, error) from None
-    notes = ["read a CNF: variable 1 is the first input"]
+                formula.take(line, source.poll)
+    notes = ["read a CNF", highest_bit("variable 1")]
     if formula.literals:
         formula.close_clause()
         notes.append("the last clause has no closing 0, and was taken as it stands")
     if formula.count != formula.declared:
         raise InputError(f"line {header_line}: {formula.declared:,} clauses are declared, but {formula.count:,} follow")
-    return Reading(formula.graph.function([formula.graph.all_of(list(formula.clauses.values()))], source), notes=notes)
+    return Reading(function_of(formula.graph, [formula.graph.all_of(formula.clauses)], source), notes=notes)
 
 
 class _Formula:
     def __init__(self, variables: int, declared: int) -> None:
         limits.check_length(declared, "clauses")
-        self.graph, self.declared, self.count = Graph(variables), declared, 0
-        self.clauses: dict[tuple[int, int], int] = {}
+        self.graph, self.declared, self.count = NetworkBuilder(variables), declared, 0
+        self.clauses: dict[int, None] = {}
         self.literals: list[int] = []
         self._is_xor = False
 
-    def take(self, line: str) -> None:
+    def take(self, line: str, poll: Poll) -> None:
         if line[0] == "x" and not self.literals:
             line, self._is_xor = line[1:], True
         for found in re.finditer(r"\S+", line.replace("−", "-")):
+            poll()
             if found[0] == "c":  # a comment after a clause
                 return
             variable = natural(found[0][found[0][0] in "+-" :], "a literal")
@@ -59,15 +57,12 @@ class _Formula:
             elif len(self.literals) > 2 * limits.MAX_WIRES:
                 raise InputError("a clause is longer than any that these variables make; a closing 0 is missing")
             else:
-                self.literals.append(self.graph.inputs[variable - 1] ^ TRUE * (found[0][0] == "-"))
+                self.literals.append(self.graph.inputs[variable - 1] ^ (found[0][0] == "-"))
 
     def close_clause(self) -> None:
         self.count += 1
         if self.count > self.declared:
             raise InputError(f"there are more clauses than the {self.declared:,} that are declared")
-        if self._is_xor:
-            clause = functools.reduce(operator.xor, self.literals, 0)
-        else:
-            clause = self.graph.any_of(sorted(set(self.literals)))
-        self.clauses[clause, clause.bit_length()] = clause
+        clause = self.graph.parity(self.literals) if self._is_xor else self.graph.any_of(sorted(set(self.literals)))
+        self.clauses[clause] = None
         self.literals, self._is_xor = [], False

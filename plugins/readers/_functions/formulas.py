@@ -1,45 +1,52 @@
-"""Boolean formulas, in the signs of logic, C, Python or SymPy. Each line is a formula or `name = formula`."""
+"""Boolean formulas, in the signs of logic, C, Python, SymPy or LaTeX. Each line is a formula or `name = formula`."""
 
 import functools
-import operator
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.graph import FALSE, TRUE, Graph
-from thsynth.plugins.readers._lines import line_at, listed, on_line, quoted
+from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth.plugins.readers._lines import Poll, at_line, line_at, listed, quoted
+from thsynth.plugins.readers._precedence import GROUP, Operator, Parser
+from thsynth.toolkit.graph import NetworkBuilder
 
-
-class _Operator(NamedTuple):
-    """How tightly it binds in logic and in programs. Where the two disagree, a formula needs brackets."""
-
-    action: str
-    in_logic: int
-    in_programs: int
-
-
-_OPERATORS = {
-    **dict.fromkeys(("~", "!", "¬"), _Operator("not", 6, 9)),
-    "not": _Operator("not", 6, 4),
-    **dict.fromkeys(("&", "*", "∧"), _Operator("and", 5, 7)),
-    **dict.fromkeys(("&&", "and"), _Operator("and", 5, 3)),
-    **dict.fromkeys(("^", "⊕", "⊻", "xor"), _Operator("xor", 4, 6)),
-    **dict.fromkeys(("|", "∨", "+"), _Operator("or", 3, 5)),
-    **dict.fromkeys(("||", "or"), _Operator("or", 3, 2)),
-    **dict.fromkeys(("->", "=>", "→", "⇒"), _Operator("implies", 2, 1)),
-    **dict.fromkeys(("<->", "<=>", "↔", "⇔"), _Operator("iff", 1, 0)),
-    "==": _Operator("iff", 1, 8),
-    "!=": _Operator("xor", 1, 8),
+# The operation of each sign, and how tightly it binds in logic and in programs.
+_SIGNS = {
+    **dict.fromkeys(("~", "!", "¬"), ("Not", 6, 9)),
+    "not": ("Not", 6, 4),
+    **dict.fromkeys(("&", "*", "∧"), ("And", 5, 7)),
+    **dict.fromkeys(("&&", "and"), ("And", 5, 3)),
+    **dict.fromkeys(("^", "⊕", "⊻", "xor"), ("Xor", 4, 6)),
+    **dict.fromkeys(("|", "∨", "+"), ("Or", 3, 5)),
+    **dict.fromkeys(("||", "or"), ("Or", 3, 2)),
+    **dict.fromkeys(("->", "=>", "→", "⇒"), ("Implies", 2, 1)),
+    **dict.fromkeys(("<->", "<=>", "↔", "⇔"), ("Equivalent", 1, 0)),
+    "==": ("Equivalent", 1, 8),
+    "!=": ("Xor", 1, 8),
 }
-_CALLS = ("and", "or", "xor")
-_CONSTANTS = {"0": FALSE, "false": FALSE, "1": TRUE, "true": TRUE}
+# By SymPy's names, with the number of operands where that is fixed.
+_OPERATIONS: dict[str, tuple[int | None, Callable[[NetworkBuilder, tuple[int, ...]], int]]] = {
+    "Not": (1, lambda _, x: x[0] ^ 1),
+    "And": (None, NetworkBuilder.all_of),
+    "Or": (None, NetworkBuilder.any_of),
+    "Xor": (None, NetworkBuilder.parity),
+    "Nand": (None, lambda graph, x: graph.all_of(x) ^ 1),
+    "Nor": (None, lambda graph, x: graph.any_of(x) ^ 1),
+    "Xnor": (None, lambda graph, x: graph.parity(x) ^ 1),
+    "Implies": (2, lambda graph, x: graph.or_(x[0] ^ 1, x[1])),
+    "Equivalent": (None, lambda graph, x: graph.all_of(graph.xor(a, b) ^ 1 for a, b in pairwise(x))),
+    "ITE": (3, lambda graph, x: graph.xor(x[2], graph.and_(x[0], graph.xor(x[1], x[2])))),
+}
+_CALLS = {name: name for name in _OPERATIONS} | {"and": "And", "or": "Or", "xor": "Xor"}
+_CONSTANTS = {"0": 0, "false": 0, "1": 1, "true": 1}
 _NAME = r"[^\W\d]\w*+(?:\[[0-9]{1,5}\])?"
 _TOKEN = re.compile(rf"{_NAME}|\d\w*|<[-=]>|[-=]>|[=!]=|&&|\|\||\n|\S")
 _HEAD = re.compile(rf"\s*(?:assign +)?({_NAME})\s*(?:\(((?:\s*{_NAME}\s*,)*+\s*{_NAME}\s*)\))?\s*:?=(?![=>])")
 _LAMBDA = re.compile(r"(?m)^[ \t]*+(?:(\w++) *= *)?lambda ([\w, ]++):")
 _OUTPUT = re.compile(r"(?i)(?:y|out|output)(?:_?\d+|\[\d+\])")
-_SIGN = r"[&|^~!¬∧∨⊕⊻]|\w' ?\w? ?\+|\+ ?\w+'|\b(?i:and|or|xor|not)\b"
+_SIGN = rf"[&|^~!¬∧∨⊕⊻]|\w' ?\w? ?\+|\+ ?\w+'|\b(?i:and|or|xor|not)\b|\b(?:{'|'.join(_OPERATIONS)})\("
 _SAMPLE = 2**16
 
 
@@ -59,72 +66,78 @@ def is_formula(text: str, expected: bool) -> bool:
         return False
     if re.search(r"(?m)^\s*[01]\s*$|(?<!\w)[01][ \t,;:]+[01](?!\w)|\|[01][>⟩]", head):
         return False
-    return bool(re.search(_SIGN + r"|[+*'→⇒↔⇔]|[-=]>|=\s*[^\W\d]\w*\s*$" * expected, text[:_SAMPLE]))
+    is_sum = r"|\b[a-hk-zA-Z]\w* *\* *[^\W\d]\w* *\+|\+ *[a-hk-zA-Z]\w* *\* *[^\W\d]"  # of products
+    return bool(re.search(_SIGN + is_sum + r"|[+*'→⇒↔⇔]|[-=]>|=\s*[^\W\d]\w*\s*$" * expected, text[:_SAMPLE]))
 
 
 def parse(text: str, source: Source) -> Reading:
-    lines = list(
-        _lines(
-            _LAMBDA.sub(lambda found: f"{found[1] or '_'}({found[2]}) =", text) if "lambda" in text else text, source
-        )
-    )
+    if found := re.search(r"\bdef +\w+\(", text):
+        raise InputError(f"line {line_at(text, found.start())}: a Python def is not read. Write f(a, b) = a and b")
+    lines = list(_lines(_LAMBDA.sub(lambda found: f"{found[1] or '_'}({found[2]}) =", text), source.poll))
     tokens = {token for line in lines for token in line.tokens}
-    defined = {line.name for line in lines if line.name}
-    variables = _variables(lines, {token for token in tokens if _is_name(token)} - defined)
-    notes = [f"read a formula; its inputs are {listed(variables)}", *_guesses(lines, tokens, variables)]
-    graph = Graph(len(variables))
+    variables = _variables(lines, set(filter(_is_name, tokens)) - {line.name for line in lines})
+    _check_products(lines, tokens, variables)
+    _check_sums(lines, tokens)
+    graph = NetworkBuilder(len(variables))
     signals = dict(zip(variables, graph.inputs, strict=True))
     outputs: dict[str, int] = {}
     for number, name, _, formula in lines:
-        try:
+        with at_line(number):
             if name in signals:
                 raise InputError(f"{name} is set twice. Give each value a name of its own")
-            signals[name or f"line {number}"] = signal = _Evaluation(graph, signals).of(formula, source)
-        except InputError as error:
-            raise on_line(number, error) from None
+            signals[name or f"line {number}"] = signal = _Formula(formula, graph, signals, source.poll).whole()
         if name not in tokens or (_OUTPUT.fullmatch(name) and _OUTPUT.fullmatch(lines[-1].name)):
             outputs[name or f"line {number}"] = signal
-    if len(lines) > 1:
-        notes.append(f"the outputs are {listed(list(outputs))}")
-    return Reading(graph.function(list(outputs.values()), source), notes=notes)
+    notes = [f"read a formula; its inputs are {listed(variables)}", highest_bit(variables[0])]
+    notes += ["read + as OR"] * ("+" in tokens) + [f"the outputs are {listed(list(outputs))}"] * (len(lines) > 1)
+    return Reading(function_of(graph, list(outputs.values()), source), notes=notes)
 
 
 def _is_name(token: str) -> bool:
-    return bool(re.fullmatch(_NAME, token)) and token not in _OPERATORS and token not in _CONSTANTS
+    return bool(re.fullmatch(_NAME, token)) and token not in _SIGNS and token not in _CONSTANTS
 
 
-def _lines(text: str, source: Source) -> Iterator[_Line]:
+def _operation(token: str) -> str:
+    return _SIGNS[token][0] if token in _SIGNS else token[:-1] if token[:-1] in _CALLS and token[-1] == "(" else ""
+
+
+def _lines(text: str, poll: Poll) -> Iterator[_Line]:
     position, number, count = 0, 1, 0
     while start := re.compile(r"[^\s;]").search(text, position):
-        source.poll()
         number += text.count("\n", position, start.start())
         head = _HEAD.match(text, start.start())
-        tokens, position = _formula(text, head.end() if head else start.start(), source)
+        tokens, position = _formula(text, head.end() if head else start.start(), poll)
         limits.check_length(count := count + len(tokens), "symbols")
+        tokens = tokens[1:-1] if len(tokens) > 2 and tokens[0] == tokens[-1] in "\"'" else tokens
         yield _Line(number, head[1] if head else "", re.findall(_NAME, (head and head[2]) or ""), tokens)
         number += text.count("\n", start.start(), position)
 
 
-def _formula(text: str, position: int, source: Source) -> tuple[list[str], int]:
-    """A formula goes on past a line break inside brackets, and where an operator stands on either side of it."""
+def _formula(text: str, position: int, poll: Poll) -> tuple[list[str], int]:
+    """A formula goes on past a line break inside brackets, and where an operator stands on either side of it.
+
+    A call and its opening bracket make one token.
+    """
     tokens: list[str] = []
     depth, line_break = 0, None
-    for found in _TOKEN.finditer(text, position):
-        token = found[0].lower() if found[0].lower() in _OPERATORS or found[0].lower() in _CONSTANTS else found[0]
+    while found := _TOKEN.search(text, position):
+        poll()
+        token, position = found[0], found.end()
+        token = token.lower() if token.lower() in _SIGNS or token.lower() in _CONSTANTS else token
         if token == "\n":
-            line_break = found.start() if tokens and not depth and tokens[-1] not in _OPERATORS else None
+            line_break = found.start() if tokens and not depth and tokens[-1] not in _SIGNS else None
             continue
-        is_binary = token in _OPERATORS and _OPERATORS[token].action != "not"
-        is_call = token in _CALLS and text.startswith("(", found.end())
-        if token == ";" or (line_break is not None and (is_call or not is_binary)):
+        follows_operand = bool(tokens) and line_break is None and (tokens[-1] in ")'01" or _is_name(tokens[-1]))
+        call = _CALLS.get(found[0]) or _CALLS.get(token)
+        if call and text.startswith("(", position) and not (follows_operand and token in _SIGNS):
+            token, position = f"{call}(", position + 1
+        if token == ";" or (line_break is not None and (token not in _SIGNS or _operation(token) == "Not")):
             return tokens, found.start()
-        if not (token in _OPERATORS or token in _CONSTANTS or token in "(),'\"" or _is_name(token)):
+        if not (_operation(token) or token in _CONSTANTS or token in "(),'\"" or _is_name(token)):
             raise InputError(f"line {line_at(text, found.start())}: cannot read {quoted(token)} in a formula")
-        depth, line_break = depth + (token == "(") - (token == ")"), None
+        depth, line_break = depth + token.endswith("(") - (token == ")"), None
         tokens.append(token)
-        if not len(tokens) % 4096:
-            source.poll()
-            limits.check_length(len(tokens), "symbols")
+        limits.check_length(len(tokens), "symbols")
     return tokens, len(text)
 
 
@@ -141,116 +154,86 @@ def _variables(lines: list[_Line], used: set[str]) -> list[str]:
     return sorted(used, key=lambda name: (re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name))
 
 
-def _guesses(lines: list[_Line], tokens: set[str], variables: list[str]) -> list[str]:
-    def refusal(token: str, message: str) -> InputError:
-        return InputError(f"line {next(line.number for line in lines if token in line.tokens)}: {message}")
-
-    actions = {_OPERATORS[token].action for token in tokens - {"+"} if token in _OPERATORS}
-    for name in () if any(line.arguments for line in lines) else filter(_may_be_a_product, variables):
-        if "and" not in actions or not tokens.isdisjoint(re.findall(r"[A-Za-z](?:_?[0-9]+)?", name)):
-            raise refusal(name, f"{name} may be one variable or an AND of several. Write & between them, or rename it")
-    if "+" not in tokens:
-        return []
-    if "or" in actions or not ("'" in tokens or actions & {"not", "xor"}):
-        raise refusal("+", "+ is ambiguous: it may mean OR or XOR. Write | for OR, or ^ for XOR")
-    return ["read + as OR"]
+def _is_juxtaposed(before: str, after: str) -> bool:
+    """As in A'B and (a | b)(c | d)."""
+    return before in (")", "'") and (after == "(" or _is_name(after))
 
 
-def _may_be_a_product(name: str) -> bool:
-    """As ab and x1x2 may, and carry may not."""
-    is_run = name.isalpha() and 1 < len(name) == len(set(name)) and ord(max(name)) - ord(min(name)) <= 4
-    return is_run or bool(re.fullmatch(r"(?:[A-Za-z]_?[0-9]+){2,}", name))
+def _check_products(lines: list[_Line], tokens: set[str], variables: list[str]) -> None:
+    """Textbooks write an AND with no sign, so a name such as SB or x1x2 may be several."""
+    has_sign = "And" in map(_operation, tokens)
+    omits_sign = any(_is_juxtaposed(*pair) for line in lines for pair in pairwise(line.tokens))
+    for name in () if any(line.arguments for line in lines) else variables:
+        factors = re.findall(r"[^\W\d_](?:_?[0-9]+)?", name)
+        if len(factors) < 2 or "".join(factors) != name or len(set(factors)) < len(factors):
+            continue
+        is_run = name.isalpha() and ord(max(name)) - ord(min(name)) <= 4  # as abc is, and carry is not
+        is_alike = is_run or all(len(factor) > 1 for factor in factors) or len(name) == 2
+        is_textbook = omits_sign or (not has_sign and (is_alike or not tokens.isdisjoint("'+")))
+        if is_textbook or tokens.issuperset(factors) or (is_alike and not tokens.isdisjoint(factors)):
+            raise InputError(
+                f"line {next(line.number for line in lines if name in line.tokens)}: {name} may be one variable or an "
+                f"AND of several. Write & between them, or list the variables, as in f({name}, ...) ="
+            )
 
 
-class _Evaluation:
-    """Two stacks and no recursion, so that brackets may nest to any depth."""
-
-    def __init__(self, graph: Graph, signals: dict[str, int]) -> None:
-        self._graph, self._signals = graph, signals
-        self._values: list[int] = []
-        self._waiting: list[str] = []  # operators and open brackets
-        self._brackets: list[tuple[str, int]] = []  # for each open one, the call's name and the values before it
-
-    def of(self, tokens: list[str], source: Source) -> int:
-        if len(tokens) > 2 and tokens[0] == tokens[-1] in "\"'":
-            tokens = tokens[1:-1]
-        previous, wants_operand = "", True
-        for index, token in enumerate(tokens):
-            if not index % 256:
-                source.poll()
-            if not wants_operand and previous in ")'" and (token == "(" or _is_name(token)):  # (a | b)(c | d)
-                wants_operand = self._after_operand("&")
-            if wants_operand:
-                wants_operand = self._before_operand(token, previous, tokens[index + 1 : index + 2] == ["("])
-            else:
-                wants_operand = self._after_operand(token)
-            previous = token
-        if wants_operand or self._brackets:
-            raise InputError("the formula ends too early" + ": '(' is never closed" * bool(self._brackets))
-        self._reduce()
-        return self._values.pop()
-
-    def _before_operand(self, token: str, previous: str, is_call: bool) -> bool:
-        if token == "(":
-            name = self._waiting.pop()[5:] if self._waiting and self._waiting[-1].startswith("call ") else ""
-            self._brackets.append((name, len(self._values)))
-            self._waiting.append(token)
-        elif token in _CALLS and is_call:
-            self._waiting.append(f"call {token}")
-        elif token in _OPERATORS and _OPERATORS[token].action == "not":
-            self._waiting.append(token)
-        elif token in _CONSTANTS or (token in self._signals and not is_call):
-            self._values.append(_CONSTANTS[token] if token in _CONSTANTS else self._signals[token])
-            return False
-        elif _is_name(token):
-            cause = "( ) is no operation here; for an AND, write &" if is_call else " is used before it is set"
-            raise InputError(f"{token[:40]}{cause}")
-        else:
-            raise InputError(f"a variable is missing before {quoted(token)}" + f", after {previous!r}" * bool(previous))
-        return True
-
-    def _after_operand(self, token: str) -> bool:
-        if token == "'":
-            self._values[-1] ^= TRUE
-        elif token == ")" and self._brackets:
-            self._reduce()
-            self._waiting.pop()
-            name, height = self._brackets.pop()
-            if name:
-                self._values[height:] = [self._join(name, self._values[height:])]
-        elif token == "," and self._brackets and self._brackets[-1][0]:
-            self._reduce()
-        elif token in _OPERATORS and _OPERATORS[token].action != "not":
-            self._reduce(token)
-            self._waiting.append(token)
-        else:
-            raise InputError(f"cannot read {quoted(token)} here; an operator such as & | ^ should stand before it")
-        return token not in "')"
-
-    def _reduce(self, coming: str = "") -> None:
-        while self._waiting and self._waiting[-1] != "(" and (not coming or _binds_first(self._waiting[-1], coming)):
-            action = _OPERATORS[self._waiting.pop()].action
-            count = 1 if action == "not" else 2
-            self._values[-count:] = [self._join(action, self._values[-count:])]
-
-    def _join(self, action: str, signals: list[int]) -> int:
-        match action:
-            case "and":
-                return self._graph.all_of(signals)
-            case "or":
-                return self._graph.any_of(signals)
-            case "implies":
-                return self._graph.either(signals[0] ^ TRUE, signals[1])
-            case "xor" | "iff" | "not":
-                return functools.reduce(operator.xor, signals, FALSE if action == "xor" else TRUE)
-        raise AssertionError(action)
+def _check_sums(lines: list[_Line], tokens: set[str]) -> None:
+    """Polynomials add modulo 2, and have no negation. A + is an OR only where nothing speaks for that reading."""
+    is_mixed = not {"Or", "Xor"}.isdisjoint(map(_operation, tokens - {"+"}))
+    for number, _, _, formula in lines:
+        is_negated = "'" in tokens or "Not" in map(_operation, formula)
+        if "+" in formula and (is_mixed or "1" in formula or not is_negated):
+            raise InputError(f"line {number}: + is ambiguous: it may mean OR or XOR. Write | for OR, or ^ for XOR")
 
 
-def _binds_first(left: str, right: str) -> bool:
-    first, second = _OPERATORS[left], _OPERATORS[right]
-    if first.action == second.action and first.in_logic > 2:
-        return True
-    verdicts = {first.in_logic >= second.in_logic, first.in_programs >= second.in_programs}
-    if len(verdicts) > 1 or first.in_logic == second.in_logic:
-        raise InputError(f"conventions differ on whether {left} or the {right} after it acts first. Add brackets")
-    return verdicts.pop()
+class _Formula(Parser[int]):
+    def __init__(self, tokens: list[str], graph: NetworkBuilder, signals: dict[str, int], poll: Poll) -> None:
+        super().__init__(tokens)
+        self._graph, self._signals, self._poll, self._previous = graph, signals, poll, ""
+
+    def advance(self) -> str:
+        self._poll()
+        self._previous = super().advance()
+        return self._previous
+
+    def prefix(self) -> Operator | None:
+        if self.token.endswith("("):
+            name = self.advance()[:-1]
+            return Operator("(", functools.partial(self._apply, name)) if name else GROUP
+        return self._operator(self.advance()) if _operation(self.token) == "Not" else None
+
+    def operand(self) -> int:
+        if not (self.token in _CONSTANTS or _is_name(self.token)):
+            raise InputError(f"a variable is missing before {quoted(self.token) if self.token else 'the end'}")
+        if (name := self.advance()) in _CONSTANTS:
+            return _CONSTANTS[name]
+        if self.token == "(":
+            raise InputError(f"{name[:40]}( ) is no operation here; for an AND, write &")
+        if name not in self._signals:
+            raise InputError(f"{name[:40]} is used before it is set")
+        return self._signals[name]
+
+    def suffixed(self, value: int) -> int:
+        while self.token == "'":
+            self.advance()
+            value ^= 1
+        return value
+
+    def infix(self, left: int) -> Operator | None:
+        if _is_juxtaposed(self._previous, self.token):
+            return self._operator("&")
+        return self._operator(self.advance()) if self.token in _SIGNS and _operation(self.token) != "Not" else None
+
+    def unexpected(self) -> InputError:
+        return InputError(f"cannot read {quoted(self.token)} here; an operator such as & | ^ should stand before it")
+
+    def _operator(self, sign: str) -> Operator:
+        name, in_logic, in_programs = _SIGNS[sign]
+        apply, operands = functools.partial(self._apply, name), 1 if name == "Not" else 2
+        return Operator(sign, apply, (in_logic, in_programs), operands, "left" if in_logic > 2 else "never")
+
+    def _apply(self, name: str, *operands: int) -> int:
+        count, operation = _OPERATIONS[name]
+        if count not in (None, len(operands)):
+            raise InputError(f"cannot read {name} with {len(operands)} arguments")
+        return operation(self._graph, operands)

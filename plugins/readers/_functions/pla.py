@@ -1,16 +1,15 @@
 """Espresso's .pla: a table for up to 16 inputs, and a network beyond."""
 
 import functools
-import operator
 import re
 from typing import NamedTuple
 
 import numpy as np
 
 from thsynth import Function, InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.graph import TRUE, Graph
-from thsynth.plugins.readers._functions.uses import use_of
-from thsynth.plugins.readers._lines import Poll, filled_lines, listed, natural, on_line, quoted
+from thsynth.plugins.readers._functions.uses import function_of, highest_bit, use_of
+from thsynth.plugins.readers._lines import Poll, at_line, filled_lines, listed, natural, quoted
+from thsynth.toolkit.graph import NetworkBuilder
 
 # The type says which sets the cubes give: f is where an output is 1, r where it is 0, and d where it is free.
 _TYPES = ("f", "r", "fd", "fr", "dr", "fdr", "esop")
@@ -33,6 +32,7 @@ class _File:
         self.type = "fd"
         self.rows: list[tuple[int, str]] = []
         self.unfinished = ""
+        self.title = ""
         self._has_ended = False
 
     def take(self, number: int, line: str) -> None:
@@ -40,6 +40,8 @@ class _File:
             raise InputError(f"{quoted(line)} stands after the end of the table")
         if line[0] == ".":
             self._keyword(number, *line.split(maxsplit=limits.MAX_WIRES + 1))
+        elif not (self.keywords or self.title) and re.fullmatch(r"[^\W\d][\w.-]*", line):
+            self.title = f"skipped as text: line {number} ({quoted(line)})"
         else:
             self._cube(number, line)
 
@@ -63,7 +65,7 @@ class _File:
         elif keyword == ".phase" and "0" in argument:
             raise InputError(
                 ".phase with a 0 leaves open whether the cubes give an output or its complement. "
-                "Remove the line to read them as they stand"
+                "Give the cubes of the outputs themselves, or under .type r those of their complements"
             )
         elif keyword not in (*_LABELS, ".phase", ".model", ".name"):
             raise InputError(f"cannot read {quoted(f'{keyword} {argument}')}; only binary functions are read")
@@ -110,13 +112,11 @@ def parse(source: Source) -> Reading:
     file = _File()
     text = source.plain_text.replace("#.phase ", ".phase ")  # as Espresso marks the outputs that it has complemented
     for number, line in filled_lines(text, source.poll, comment="#"):
-        try:
+        with at_line(number):
             file.take(number, line.partition("#")[0].rstrip())
-        except InputError as error:
-            raise on_line(number, error) from None
     cubes = file.cubes(source.poll)
     inputs, outputs = file.counts[".i"], file.counts[".o"]
-    notes = [f"read a .pla of type {file.type}"]
+    notes = [f"read a .pla of type {file.type}", highest_bit("its first column")]
     for keyword, noun in ((".ilb", "inputs"), (".ob", "outputs")):
         if keyword in file.keywords:
             notes.append(f"the {noun} are {listed(file.keywords[keyword][1])}")
@@ -124,7 +124,7 @@ def parse(source: Source) -> Reading:
         notes.append(f"a - among the outputs has no meaning under the type {file.type}")
     build = _table if inputs <= limits.MAX_TABLE_BITS else _network
     function, caveats = build(cubes, inputs, outputs, file.type, source)
-    return Reading(function, notes=[*notes, *caveats])
+    return Reading(function, notes=[*notes, *caveats], changes=[file.title] * bool(file.title))
 
 
 def _mask(marks: str, mark: str) -> int:
@@ -162,22 +162,19 @@ def _table(cubes: list[_Cube], inputs: int, outputs: int, kind: str, source: Sou
 def _network(cubes: list[_Cube], inputs: int, outputs: int, kind: str, source: Source) -> tuple[Function, list[str]]:
     if "f" in kind and "r" in kind:
         _check_consistent(cubes, source.poll)
-    graph, is_complement = Graph(inputs), kind in ("r", "dr")
+    graph, is_complement = NetworkBuilder(inputs), kind in ("r", "dr")
     terms: list[list[int]] = [[] for _ in range(outputs)]
     for cube in cubes:
         source.poll()
         if mask := cube.zeros if is_complement else cube.ones:
             marks = zip(graph.inputs, cube.inputs, strict=True)
-            term = graph.all_of([signal ^ TRUE * (mark == "0") for signal, mark in marks if mark != "-"])
+            term = graph.all_of([signal ^ (mark == "0") for signal, mark in marks if mark != "-"])
             for found in re.finditer("1", f"{mask:0{outputs}b}"):
                 terms[found.start()].append(term)
-    if kind == "esop":
-        signals = [functools.reduce(operator.xor, some, 0) for some in terms]
-    else:
-        signals = [graph.any_of(some) ^ TRUE * is_complement for some in terms]
+    signals = [graph.parity(some) if kind == "esop" else graph.any_of(some) ^ is_complement for some in terms]
     has_freedom = ("f" in kind and "r" in kind) or any(cube.free for cube in cubes)
     note = f"past {limits.MAX_TABLE_BITS} inputs, an output that is free is {int(is_complement)} unless a cube sets it"
-    return graph.function(signals, source), [note] * has_freedom
+    return function_of(graph, signals, source), [note] * has_freedom
 
 
 def _check_consistent(cubes: list[_Cube], poll: Poll) -> None:

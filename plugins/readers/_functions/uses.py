@@ -2,7 +2,8 @@
 
 from typing import Literal
 
-from thsynth import InputError, Source
+from thsynth import Function, InputError, Source
+from thsynth.toolkit.graph import NetworkBuilder
 
 Use = Literal["xor", "value", "phase"]
 
@@ -20,3 +21,12 @@ def use_of(source: Source, outputs: int | None = None) -> Use:
     if outputs is not None and source.outputs not in (None, outputs):
         raise InputError(f"the file states that the outputs number {outputs}, but --outputs says {source.outputs}")
     return _USES[source.use]
+
+
+def function_of(graph: NetworkBuilder, outputs: list[int], source: Source) -> Function:
+    return Function.from_network(graph.network(outputs), use_of(source, len(outputs)))
+
+
+def highest_bit(name: str) -> str:
+    """A reader does not know the qubit order, so the note covers both."""
+    return f"{name} is the highest input bit: q[0], or the last input wire if the qubit order is little"

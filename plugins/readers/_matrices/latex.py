@@ -38,11 +38,29 @@ _REPLACEMENTS = (
     (r"\\(pi|cos|sin|exp|sigma|tau|psi|phi|Psi|Phi|theta)(?![a-zA-Z])", r" \1"),
     *[(rf"\\[dt]?frac\s*({_GROUP})\s*({_GROUP}|\d|√{_GROUP})", r"(\1/(\2))")] * 3,  # fractions within fractions
 )
+_LOGIC = {"neg|lnot": "¬", "land|wedge": "∧", "lor|vee": "∨", "oplus": "⊕"}
+_LOGIC |= {"to|implies|[rR]ightarrow": "→", "iff|[lL]eftrightarrow": "↔"}
 _LONGEST_PROSE = 2**20
 
 
 def is_latex(text: str) -> bool:
     return "\\" in text and re.search(r"\\(?:begin\{|[dt]?frac|sqrt|ket\{|rangle)", text) is not None
+
+
+def as_formula(text: str) -> str:
+    """With the commands of logic as signs. A text with no negation, AND, OR or XOR stays as it is."""
+    if not re.search(r"\\(?:neg|lnot|land|wedge|lor|vee|oplus|overline|bar)(?![a-zA-Z])", text):
+        return text
+    for commands, sign in _LOGIC.items():
+        text = re.sub(rf"\\(?:{commands})(?![a-zA-Z])", sign, text)
+    text = re.sub(r"_\{(\w+)\}", r"_\1", text)
+    while (barred := re.sub(rf"\\(?:overline|bar)\s*({_GROUP}|[a-zA-Z])(_\w+)?", _barred, text)) != text:
+        text = barred
+    return plain(text.replace("\\equiv", "↔"))
+
+
+def _barred(found: re.Match[str]) -> str:
+    return f"(¬({found[1].strip('{}') + found[2] if found[2] else found[1]}))"
 
 
 def is_table(text: str) -> bool:

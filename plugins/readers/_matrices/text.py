@@ -25,8 +25,10 @@ def parse(source: Source) -> Reading:
     if letter := _LETTER.search(head):
         line = line_at(text, start.start() + letter.start())
         raise InputError(f"line {line}: this looks like a word, and a word starts with its dimension, as in 'dim 8'")
-    if formulas.is_formula(head, wants_function(source)):
-        return formulas.parse(text, source)
+    if re.match(r"a[ai]g(?: \d+){5}", head):
+        raise InputError("this is an AIGER netlist, which is not read. Convert it to Bristol Fashion or a .pla")
+    if formulas.is_formula(latex.as_formula(head), wants_function(source)):
+        return formulas.parse(latex.as_formula(text), source)
     refusals = []
     for way in _ways(head):
         margins = Margins(source.plain_text)

@@ -1,0 +1,113 @@
+"""Every foreign gate as elementary operations, or ops, of three kinds: H, a controlled X, and a phase."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from thsynth import InputError, limits
+from thsynth.plugins.readers._numbers import eighths
+
+PI = math.pi
+
+
+class Op(NamedTuple):
+    """ "x" flips the last wire if the others are 1. "phase" turns by `angle` if all the wires, if any, are 1.
+
+    A whole program may also hold "measure" and the corrections, as Gate has them, and "zero": the claim,
+    made at `position` in the input, that a wire holds 0.
+    """
+
+    kind: str
+    wires: tuple[int, ...]
+    angle: float = 0.0
+    position: int = 0
+
+
+Ops = list[Op]
+
+
+def h(wire: int) -> Ops:
+    return [Op("h", (wire,))]
+
+
+def x(*wires: int) -> Ops:
+    return [Op("x", wires)]
+
+
+def phase(angle: float, *wires: int) -> Ops:
+    return [Op("phase", wires, angle)]
+
+
+def swap(a: int, b: int) -> Ops:
+    return x(b, a) + x(a, b) + x(b, a)
+
+
+def gathered(places: Sequence[int], homes: Sequence[int]) -> Ops:
+    """Swaps that bring what is on wire `places[i]` to wire `homes[i]`."""
+    home_of = dict(zip(places, homes, strict=True))
+    ops: Ops = []
+    for wire in homes:
+        while (home := home_of[wire]) != wire:
+            ops += swap(wire, home)
+            home_of[wire], home_of[home] = home_of[home], home
+    return ops
+
+
+def half_turns(op: Op) -> int | None:
+    """The angle as a multiple of π, if it is one."""
+    turn = eighths(op.angle)
+    return None if turn is None or turn % 4 else turn // 4
+
+
+def is_real(ops: Ops) -> bool:
+    """Whether the only phases are signs, but for a global one."""
+    return not any(op.angle and op.wires and half_turns(op) is None for op in ops)
+
+
+def moved(ops: Ops, places: Sequence[int] | Mapping[int, int]) -> Ops:
+    """With each wire w renamed `places[w]`."""
+    renamed = {op: Op(op.kind, tuple([places[wire] for wire in op.wires]), *op[2:]) for op in set(ops)}
+    return [renamed[op] for op in ops]
+
+
+def inverse(ops: Ops) -> Ops:
+    return [op._replace(angle=-op.angle) if op.angle else op for op in reversed(ops)]
+
+
+def controlled(ops: Ops, controls: Sequence[int], negative: Iterable[int] = ()) -> Ops:
+    """The ops when the controls are 1, or 0 for those that are also in `negative`."""
+    if not controls:
+        return ops
+    before, core, after = _conjugation(ops)
+    flips = [op for wire in negative for op in x(wire)]
+    guarded: dict[Op, Ops] = {}
+    for op in set(core):
+        if op.kind == "h":
+            (wire,) = op.wires
+            to_x = [*phase(PI / 2, wire), op, *phase(PI / 4, wire)]
+            guarded[op] = [*to_x, *x(*controls, wire), *inverse(to_x)]
+        else:
+            guarded[op] = [Op(op.kind, (*controls, *op.wires), op.angle)]
+    return [*flips, *before, *[each for op in core for each in guarded[op]], *after, *flips]
+
+
+def power(ops: Ops, exponent: float) -> Ops:
+    """A fractional power is the principal one, which takes the angles of the eigenvalues in (-π, π]."""
+    if exponent == int(exponent):
+        limits.check_length(max(1, len(ops)) * abs(int(exponent)), "gates")
+        return (inverse(ops) if exponent < 0 else ops) * abs(int(exponent))
+    before, core, after = _conjugation(ops)
+    if len(core) != 1 or core[0].kind == "h":
+        raise InputError("a fractional power is read only of an X, a swap or a phase gate, with any controls")
+    kind, wires, angle, _ = core[0]
+    basis, angle = (h(wires[-1]), PI) if kind == "x" else ([], math.remainder(angle, math.tau))
+    principal = PI if math.isclose(angle, -PI) else angle
+    return before + basis + phase(principal * exponent, *wires) + basis + after
+
+
+def _conjugation(ops: Ops) -> tuple[Ops, Ops, Ops]:
+    """As A·B·A⁻¹, where only B needs controls. That keeps a controlled swap at one Toffoli."""
+    shell = 0
+    while 2 * shell + 2 < len(ops) and [ops[shell]] == inverse([ops[-1 - shell]]):
+        shell += 1
+    return ops[:shell], ops[shell : len(ops) - shell], ops[len(ops) - shell :]
