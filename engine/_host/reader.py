@@ -89,7 +89,7 @@ class Reading:
     notes: tuple[str, ...] = attrs.field(default=(), converter=_as_lines, kw_only=True)
     """Things to tell the user that leave the operator as it was written."""
     changes: tuple[str, ...] = attrs.field(default=(), converter=_as_lines, kw_only=True)
-    """How the operator differs from what was written: rounding, scale or phase. `strict` refuses these."""
+    """How it differs from what was written: rounding, scale, phase or skipped text. `strict` refuses these."""
     wired: bool = attrs.field(kw_only=True)
     """True if the operator came from wires, the first as the highest bit, so that no qubit order applies."""
 

@@ -52,9 +52,9 @@ class Qasm3(Qasm2):
 
     _header = 'OPENQASM 3.0;\ninclude "stdgates.inc";'
     _register = "qubit[{size}] {name};"
-    _bit = "bit m{wire};"
-    _measure = "m{wire} = measure {qubit};"
-    _condition = "if (m{wire})"
+    _bit = "bit[1] m{wire};"
+    _measure = "m{wire}[0] = measure {qubit};"
+    _condition = "if (m{wire} == 1)"
 
 
 class CliffordT(Qasm2):

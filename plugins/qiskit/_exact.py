@@ -1,6 +1,8 @@
 """What the plugins for Qiskit's transpiler share."""
 
+import functools
 import inspect
+import operator
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -62,11 +64,25 @@ def is_controlled_x(operation: Any) -> bool:
 def controlled_x_gates(
     operation: Any, wires: Sequence[int], clean: Sequence[int] = (), borrowed: Sequence[int] = ()
 ) -> list[Gate]:
-    from thsynth.algebra import controlled_x
+    circuit = _proved_controlled_x(len(wires) - 1, operation.ctrl_state, len(clean), len(borrowed))
+    places = [*wires[:-1], *borrowed, wires[-1], *clean]
+    return [Gate.of(gate.name, *[places[wire] for wire in gate.wires]) for gate in circuit]
 
-    *controls, target = wires
-    flips = [Gate.flip(wire) for bit, wire in enumerate(controls) if not operation.ctrl_state >> bit & 1]
-    return [*flips, *controlled_x(controls, target, clean, borrowed), *flips]
+
+@functools.lru_cache(maxsize=256)
+def _proved_controlled_x(controls: int, state: int, clean: int, borrowed: int) -> "thsynth.Circuit":
+    """On the controls, the borrowed wires, the target and the clean wires, in that order."""
+    from thsynth.algebra import controlled_x
+    from thsynth.toolkit.graph import NetworkBuilder
+
+    target, negated = controls + borrowed, [not state >> wire & 1 for wire in range(controls)]
+    flips = [Gate.flip(wire) for wire in range(controls) if negated[wire]]
+    core = controlled_x(range(controls), target, range(target + 1, target + 1 + clean), range(controls, target))
+    circuit = thsynth.Circuit.of(target + 1, [*flips, *core, *flips])
+    graph = NetworkBuilder(target)
+    product = graph.all_of(map(operator.xor, graph.inputs, negated))
+    thsynth.verify(thsynth.Function.from_network(graph.network([product]), "xor"), circuit)
+    return circuit
 
 
 def decline(what: str, reason: object) -> None:

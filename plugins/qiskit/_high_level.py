@@ -18,6 +18,7 @@ from thsynth.plugins.qiskit._exact import (
     is_controlled_x,
     keywords_of,
 )
+from thsynth.toolkit.graph import NetworkBuilder
 
 
 class _Method(HighLevelSynthesisPlugin):  # type: ignore[misc]
@@ -83,22 +84,19 @@ class Oracle(_Method):
 
 
 def _network(formula: Any, variables: list[str], inputs: int) -> Network:
-    signals = {name: 2 << wire for wire, name in enumerate(variables)}
-    ands: list[tuple[int, int]] = []
-    sums: dict[ast.AST, int] = {}
+    graph = NetworkBuilder(inputs)
+    signals = dict(zip(variables, graph.inputs, strict=False))
+    joins = {ast.BitXor: graph.xor, ast.BitAnd: graph.and_, ast.BitOr: graph.or_}
+    literals: dict[ast.AST, int] = {}
     root = formula.body[0].value
     for node in reversed([each for each in ast.walk(root) if isinstance(each, ast.expr)]):
         match node:
             case ast.Name(name):
-                sums[node] = signals[name]
+                literals[node] = signals[name]
             case ast.UnaryOp(ast.Invert() | ast.Not(), operand):
-                sums[node] = sums[operand] ^ 1
-            case ast.BinOp(left, ast.BitXor(), right):
-                sums[node] = sums[left] ^ sums[right]
-            case ast.BinOp(left, ast.BitAnd() | ast.BitOr() as sign, right):
-                negated = int(isinstance(sign, ast.BitOr))
-                sums[node] = (2 << inputs + len(ands)) ^ negated
-                ands.append((sums[left] ^ negated, sums[right] ^ negated))
+                literals[node] = literals[operand] ^ 1
+            case ast.BinOp(left, sign, right) if type(sign) in joins:
+                literals[node] = joins[type(sign)](literals[left], literals[right])
             case _:
                 raise NoResultError(f"its formula holds {ast.unparse(node)[:40]!r}, which is not made of ~, &, ^ and |")
-    return Network(inputs, ands, [sums[root]])
+    return graph.network([literals[root]])

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, SessionEquivalenceLibrary
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.transpiler import PassManager
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
@@ -24,7 +24,10 @@ class InitStage(PassManagerStagePlugin):  # type: ignore[misc]
         native = native_gates(config.basis_gates, config.target)
         kept = {*get_standard_gate_name_mapping(), *CONTROL_FLOW_OP_NAMES, "unitary"}.difference(methods) | native
         synthesis = HighLevelSynthesis(
-            HLSConfig(**methods), basis_gates=sorted(kept), qubits_initially_zero=config.qubits_initially_zero
+            HLSConfig(**methods),
+            basis_gates=sorted(kept),
+            equivalence_library=SessionEquivalenceLibrary,
+            qubits_initially_zero=config.qubits_initially_zero,
         )
         stage = PassManager([synthesis, ReduceToffolis()])
         if native and not native & ROTATIONS:  # Above level 1, Qiskit's stage may merge gates into rotations.

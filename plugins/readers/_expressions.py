@@ -13,7 +13,7 @@ from thsynth.plugins.readers import _arithmetic as arithmetic
 from thsynth.plugins.readers import _numbers as numbers
 from thsynth.plugins.readers import _vocabulary as vocabulary
 from thsynth.plugins.readers._arithmetic import Lines, Value, number_of
-from thsynth.plugins.readers._lines import Poll, on_line
+from thsynth.plugins.readers._lines import Poll, no_limit, on_line
 from thsynth.plugins.readers._numbers import Number
 from thsynth.plugins.readers._precedence import Operator, Parser
 
@@ -36,10 +36,6 @@ class UnreadableError(InputError):
     """A symbol is unknown, out of place or missing."""
 
 
-def _no_limit() -> None:
-    pass
-
-
 def parse(text: str, first_line: int, poll: Poll, *, spaces_separate: bool, names: Mapping[str, Value]) -> Value:
     """The value of the text. With `spaces_separate`, "1 -1" is two entries, as in MATLAB."""
     parser = _Parser(text, spaces_separate, names, poll)
@@ -51,7 +47,7 @@ def parse(text: str, first_line: int, poll: Poll, *, spaces_separate: bool, name
 
 def scalar(text: str, names: Mapping[str, Value] = _NO_NAMES) -> Number:
     """The value of a text that holds one number."""
-    value = _Parser(text, False, names, _no_limit).whole()
+    value = _Parser(text, False, names, no_limit).whole()
     if not isinstance(value, Number):
         raise InputError(f"{text[:40]!r} is not one number")
     return value

@@ -11,6 +11,10 @@ Poll = Callable[[], None]
 _MOST_NAMED = 24
 
 
+def no_limit() -> None:
+    pass
+
+
 def filled_lines(text: str, poll: Poll, comment: str = "") -> Iterator[tuple[int, str]]:
     """Each line that holds something, stripped. A line that begins with a character of `comment` holds nothing."""
     number, position = 1, 0

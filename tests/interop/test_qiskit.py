@@ -4,12 +4,13 @@ import warnings
 import numpy as np
 import pytest
 from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, transpile
-from qiskit.circuit import Parameter
+from qiskit.circuit import Gate, Parameter, SessionEquivalenceLibrary
 from qiskit.circuit.library import (
     BitFlipOracleGate,
     CUGate,
     HGate,
     MCXGate,
+    PauliEvolutionGate,
     PermutationGate,
     PhaseOracleGate,
     SGate,
@@ -19,15 +20,22 @@ from qiskit.circuit.library import (
     ZGate,
     get_standard_gate_name_mapping,
 )
-from qiskit.quantum_info import Operator, Statevector, random_clifford, random_statevector, random_unitary
+from qiskit.quantum_info import (
+    Operator,
+    SparsePauliOp,
+    Statevector,
+    random_clifford,
+    random_statevector,
+    random_unitary,
+)
 from qiskit.transpiler import CouplingMap
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 from qiskit_aer import AerSimulator
 
 from manual import run_page
 from support import ROOT, TOFFOLI, dense, gates, read_text
-from thsynth import Circuit, InputError, LimitError, synthesize, verify
-from thsynth.plugins.qiskit import ReduceToffolis, from_qiskit, to_qiskit
+from thsynth import Circuit, InputError, LimitError, VerificationError, algebra, synthesize, verify
+from thsynth.plugins.qiskit import ReduceToffolis, _exact, from_qiskit, to_qiskit
 from thsynth.plugins.qiskit._transpiler import UnitarySynthesis
 from thsynth.plugins.readers._circuits.cursor import Cursor
 from thsynth.plugins.readers._circuits.simulation import evolve, identity
@@ -348,3 +356,45 @@ def test_what_is_not_ours_is_refused(build, cause):
 def test_the_page_on_qiskit(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run_page(ROOT / "docs/qiskit.md")
+
+
+@pytest.mark.parametrize("name", ["delay", "barrier", "box", "reset", "measure", "for_loop", "if_else"])
+def test_a_gate_is_not_taken_by_its_name(name):
+    part, whole = QuantumCircuit(3, name=name), QuantumCircuit(3)
+    part.ccx(0, 1, 2)
+    whole.append(part.to_gate(), range(3))
+    assert from_qiskit(whole).matrix == TOFFOLI
+
+
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")
+def test_an_evolution_is_not_taken_for_its_trotter_step():
+    gate = PauliEvolutionGate(SparsePauliOp(["XY", "YI"]), np.pi / 8**0.5)
+    assert np.allclose(from_qiskit(gate).matrix.to_numpy(), Operator(gate).reverse_qargs().data)
+
+
+def test_a_parameter_is_bound_under_a_control():
+    turn, circuit = QuantumCircuit(1), QuantumCircuit(2)
+    turn.ry(Parameter("p"), 0)
+    circuit.append(turn.to_gate().control(1, annotated=False), [0, 1])
+    bound = circuit.assign_parameters([np.pi])
+    assert np.allclose(from_qiskit(bound).matrix.to_numpy(), Operator(bound).reverse_qargs().data)
+
+
+def test_the_init_stage_keeps_a_gate_that_only_has_an_equivalence():
+    own, meaning, circuit = Gate("only_equivalent", 1, []), QuantumCircuit(1), QuantumCircuit(1)
+    meaning.h(0)
+    circuit.append(own, [0])
+    SessionEquivalenceLibrary.add_equivalence(own, meaning)
+    assert Operator(transpile(circuit, basis_gates=["u", "cx"], init_method="thsynth")) == Operator(meaning)
+
+
+def test_the_gates_for_many_controls_are_proved(monkeypatch):
+    circuit = QuantumCircuit(42)
+    circuit.mcx(list(range(40)), 40, ctrl_state=5)
+    lowering = HighLevelSynthesis(HLSConfig(mcx=["thsynth"]))
+    assert lowering(circuit).count_ops()["ccx"] == 77
+    _exact._proved_controlled_x.cache_clear()
+    right = algebra.controlled_x
+    monkeypatch.setattr(algebra, "controlled_x", lambda controls, *wires: right(controls[1:], *wires))
+    with pytest.raises(VerificationError):
+        lowering(circuit)

@@ -57,7 +57,7 @@ def test_circuit_json_takes_version_2_only_when_it_must():
     ("format", "ending"),
     [
         ("qasm2", ["measure anc[0] -> m3[0];", "if(m3==1) cz q[0], q[1];", "if(m3==1) x anc[0];"]),
-        ("qasm3", ["m3 = measure anc[0];", "if (m3) cz q[0], q[1];", "if (m3) x anc[0];"]),
+        ("qasm3", ["m3[0] = measure anc[0];", "if (m3 == 1) cz q[0], q[1];", "if (m3 == 1) x anc[0];"]),
         ("text", ["anc[0] ─X──●──H──M──?─?X──"]),
     ],
 )

@@ -1,4 +1,4 @@
-"""Claims that a wire is back at 0, as Quipper's QTerm makes them, in a circuit of real gates."""
+"""Claims that a wire is back at 0, as a reset or Quipper's QTerm makes them, in a circuit of real gates."""
 
 import itertools
 from collections.abc import Hashable

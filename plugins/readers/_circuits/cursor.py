@@ -1,11 +1,13 @@
 """Where a reader stands in its input, for messages and for the time limit."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from thsynth import InputError
+from thsynth import InputError, LimitError, limits
 from thsynth.plugins.readers._lines import Poll, line_at
+
+_DEEPEST = 100
 
 
 class Cursor:
@@ -42,6 +44,25 @@ class Lines(Cursor):
             self.position = found.start()
             self.poll()
             yield found[0].rstrip()
+
+
+def check_expansion(calls: Callable[[str | None], Iterable[tuple[str | None, int]]]) -> None:
+    """Refuse subroutines that nest too deep or make too many gates, before any is expanded.
+
+    `calls` lists what a subroutine, or the main circuit for None, calls and how often. There, None is a gate.
+    """
+    sizes: dict[str | None, int] = {}
+
+    def size(name: str | None, depth: int) -> int:
+        if depth > _DEEPEST:
+            raise LimitError(f"the subroutine {name!r:.40} calls itself, or is nested past the limit of {_DEEPEST}")
+        if name not in sizes:
+            total = sum(times * (1 if inner is None else size(inner, depth + 1)) for inner, times in calls(name))
+            limits.check_length(total, "gates")
+            sizes[name] = max(1, total)
+        return sizes[name]
+
+    size(None, 0)
 
 
 def count(number: int, noun: str) -> str:

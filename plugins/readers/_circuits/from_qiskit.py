@@ -4,18 +4,26 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 from qiskit import QuantumCircuit
 from qiskit.circuit import (
     AncillaRegister,
     AnnotatedOperation,
+    Barrier,
+    BoxOp,
     Clbit,
     ControlledGate,
     ControlModifier,
+    Delay,
+    ForLoopOp,
+    IfElseOp,
     Instruction,
     InverseModifier,
+    Measure,
+    Reset,
 )
 from qiskit.circuit.classical import expr
-from qiskit.circuit.library import get_standard_gate_name_mapping
+from qiskit.circuit.library import PauliEvolutionGate, UnitaryGate, get_standard_gate_name_mapping
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
@@ -27,7 +35,6 @@ from thsynth.plugins.readers._circuits.standard import STANDARD
 from thsynth.plugins.readers._matrices.arrays import from_array
 
 _KNOWN = {type_.base_class: name for name, type_ in get_standard_gate_name_mapping().items() if name in STANDARD}
-_IDLE = ("barrier", "delay")
 
 
 def convert(value: Any) -> Reading:
@@ -62,16 +69,16 @@ class _Converter:
         program.add(phase(float(circuit.global_phase)), "global_phase")
         with self._cursor.numbered():
             for self._cursor.position, instruction in enumerate(circuit.data):
-                name, wires = instruction.name, [places[bit] for bit in instruction.qubits]
-                if name == "measure":
+                operation, wires = instruction.operation, [places[bit] for bit in instruction.qubits]
+                if isinstance(operation, Measure):
                     outcomes[instruction.clbits[0]] = program.measure(wires[0])
-                elif name == "reset":
+                elif isinstance(operation, Reset):
                     program.reset(wires[0])
-                elif name == "if_else":
-                    bit, body = _correction(instruction.operation)
+                elif isinstance(operation, IfElseOp):
+                    bit, body = _correction(operation)
                     program.correct(outcomes.get(bit), moved(self._circuit(body), wires))
                 else:
-                    program.add(self._ops(instruction.operation, wires), name)
+                    program.add(self._ops(operation, wires), operation.name)
         if circuit.layout is not None:
             self._undo_routing(circuit, places)
         return program.reading()
@@ -89,7 +96,13 @@ class _Converter:
         qubits = circuit.qubits
         if circuit.layout is not None and circuit.layout.initial_layout is not None:
             qubits = [qubits[index] for index in circuit.layout.initial_index_layout(filter_ancillas=False)]
-        return {bit: self._program.declare(1, ancillas=bit in clean)[0] for bit in qubits}
+        places = {bit: self._program.declare(1, ancillas=bit in clean)[0] for bit in qubits}
+        named = set(clean)
+        for register in circuit.qregs if circuit.layout is None else ():
+            if register.size and named.isdisjoint(register):  # Qiskit's registers may overlap.
+                self._program.registers[register.name] = [places[bit] for bit in register]
+                named.update(register)
+        return places
 
     def _undo_routing(self, circuit: Any, places: dict[Any, int]) -> None:
         wires = [places[bit] for bit in circuit.qubits]
@@ -101,9 +114,9 @@ class _Converter:
 
     def _ops(self, operation: Any, wires: Sequence[int]) -> Ops:
         name = _KNOWN.get(getattr(operation, "base_class", None))
-        if name == operation.name:
+        if name and name == operation.name:
             return self._program.standard(STANDARD[name], list(map(float, operation.params)), wires)
-        if operation.name in _IDLE:
+        if isinstance(operation, Barrier | Delay):
             self._program.drop(operation.name)
             return []
         if _is_plainly_controlled(operation):
@@ -111,7 +124,7 @@ class _Converter:
             return _with_controls(self._ops(operation.base_gate, wires[number:]), wires[:number], operation)
         if isinstance(operation, AnnotatedOperation) and all(map(_is_whole, operation.modifiers)):
             return self._annotated(operation, wires)
-        if operation.name == "for_loop":
+        if isinstance(operation, ForLoopOp):
             return moved(self._loop(*operation.params), wires)
         return moved(self._program.simplified(self._circuit(_definition(operation)), len(wires)), wires)
 
@@ -130,6 +143,7 @@ class _Converter:
     def _loop(self, values: Sequence[int], variable: Any, body: Any) -> Ops:
         if variable not in body.parameters:
             return power(self._circuit(body), len(values))
+        limits.check_length(len(values) * len(body.data), "gates")
         ops: Ops = []
         for value in values:
             ops += self._circuit(body.assign_parameters({variable: value}))
@@ -147,12 +161,15 @@ class _Converter:
 
 
 def _is_plainly_controlled(operation: Any) -> bool:
-    """Some controlled gates have ancillas or several targets, and CU has a phase that its base gate lacks."""
+    """Some controlled gates have ancillas or several targets, and CU has a phase that its base gate lacks.
+
+    Binding a parameter does not reach the definition of a base gate.
+    """
     if not isinstance(operation, ControlledGate):
         return False
     base = operation.base_gate
     standard = _KNOWN.get(getattr(base, "base_class", None))
-    has_its_angles = len(operation.params) == (STANDARD[standard].angles if standard else len(base.params))
+    has_its_angles = len(operation.params) == (STANDARD[standard].angles if standard else 0)
     return has_its_angles and bool(operation.num_qubits == operation.num_ctrl_qubits + base.num_qubits)
 
 
@@ -177,14 +194,24 @@ def _correction(branch: Any) -> tuple[Any, Any]:
 
 
 def _definition(operation: Any) -> Any:
-    if operation.name == "box":
+    if isinstance(operation, BoxOp):
         return operation.blocks[0]
     definition = getattr(operation, "definition", None)
     if definition is None and hasattr(operation, "__array__" if isinstance(operation, Instruction) else "num_qubits"):
         definition = _by_transpiler(operation)
     if definition is None:
         raise InputError(f"{operation.name!r} is not a unitary gate, so the circuit is not one matrix")
-    return definition
+    return definition if _is_exact(definition, operation) else UnitaryGate(Operator(operation)).definition
+
+
+def _is_exact(definition: Any, operation: Any) -> bool:
+    """A gate with a matrix of its own may be defined by an approximation, as an evolution is by a Trotter step."""
+    has_matrix = hasattr(operation, "__array__") or isinstance(operation, PauliEvolutionGate | AnnotatedOperation)
+    if isinstance(operation, PauliEvolutionGate):
+        limits.check_qubits(operation.num_qubits)
+    if not has_matrix or isinstance(operation, UnitaryGate) or operation.num_qubits > limits.MAX_QUBITS:
+        return True
+    return bool(np.allclose(Operator(definition).data, Operator(operation).data, rtol=0, atol=1e-12))
 
 
 def _by_transpiler(operation: Any) -> Any:

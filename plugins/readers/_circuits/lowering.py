@@ -4,14 +4,16 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from thsynth import Circuit, Gate, Reading, Source, limits
+import attrs
+
+from thsynth import Circuit, Gate, Reading, Signature, Source, limits
 from thsynth.algebra import controlled_x
 from thsynth.plugins.readers._circuits.ops import Op, Ops, h, half_turns, x
 from thsynth.plugins.readers._lines import Poll
 from thsynth.plugins.readers._matrices.rounding import NOISE, half_turn, phase_note
 
 
-def circuit_of(ops: Ops, qubits: int, width: int, source: Source) -> Reading:
+def circuit_of(ops: Ops, qubits: int, width: int, signature: Signature, source: Source) -> Reading:
     """Gates with many controls share the clean wires that the source allows."""
     poll, clean = source.poll, _clean_wires(qubits, width, source)
     angle = math.fsum(op.angle for op in ops if not op.wires)
@@ -27,7 +29,8 @@ def circuit_of(ops: Ops, qubits: int, width: int, source: Source) -> Reading:
             limits.check_length(len(gates), "gates")
     if math.cos(angle - (reduced := half_turn(angle))) < 0:
         gates += [Gate.of("x", 0), Gate.of("h", 0)] * 4
-    return Reading(Circuit.of(qubits, gates), changes=[phase_note(reduced)] * (abs(reduced) > NOISE))
+    circuit = attrs.evolve(Circuit.of(qubits, gates), signature=signature)
+    return Reading(circuit, changes=[phase_note(reduced)] * (abs(reduced) > NOISE))
 
 
 def _clean_wires(qubits: int, width: int, source: Source) -> range:

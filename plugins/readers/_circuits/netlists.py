@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from thsynth import InputError, LimitError, Source, limits
-from thsynth.plugins.readers._circuits.cursor import Lines, count
+from thsynth.plugins.readers._circuits.cursor import Lines, check_expansion, count
 from thsynth.plugins.readers._circuits.ops import Ops, inverse, power
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
@@ -14,7 +14,6 @@ from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
 GateReader = Callable[[Program, str, Sequence[int], Sequence[int]], Ops]
 """From a name in lower case, the wires and the negated ones among them."""
 
-_DEEPEST = 100
 _MOST_REMARKS = 100
 _REMARK = re.compile(r"(?i)\.(?!(?:inver\w*|reversed?|adjoint|phase|perm\w*|repeat|include|import)$)[a-z]\w*")
 _GATE = re.compile(r"([^\s,(^]++(?: *\((?:[^()]|\([^()]*\))*\))?)(?: *\^ *(\d{1,18}))?(?![^\s,])(.*)")
@@ -55,12 +54,13 @@ class Netlist:
                 yield keyword.lower(), names
             elif _REMARK.fullmatch(keyword) and skipped < _MOST_REMARKS:
                 skipped += 1
-                self.program.note(f"skipped the unknown header {keyword[:40]}")
+                self.program.change(f"skipped the unknown header {keyword[:40]}")
             else:
                 raise InputError(f"cannot read {statement[:40]!r} outside the gates. Known: {', '.join(known)}")
 
     def declare(self, names: Sequence[str]) -> None:
-        for name, wire in zip(names, self.program.declare(len(names)), strict=True):
+        for name in names:
+            (wire,) = self.program.declare(1, name=name)
             if self.wires.setdefault(name, wire) != wire:
                 raise InputError(f"the wire {name[:40]!r} is declared twice")
 
@@ -74,17 +74,24 @@ class Netlist:
             self.program.note(f"did not apply the other order of {keyword}: each wire is read where it stands")
 
     def run(self, main: Block) -> None:
-        for ops, name in self._gates(main, self.wires, 0):
+        def calls(name: str | None) -> Iterator[tuple[str | None, int]]:
+            _, start, end = main if name is None else self._subcircuits[name]
+            for found in filter(None, map(_GATE.fullmatch, self.statements(start, end))):
+                yield self._subcircuit(found[1]), int(found[2] or 1)
+
+        if self._subcircuits:
+            check_expansion(calls)
+        for ops, name in self._gates(main, self.wires):
             self.program.add(ops, name)
 
-    def _gates(self, block: Block, wires: Mapping[str, int], depth: int) -> Iterator[tuple[Ops, str]]:
+    def _gates(self, block: Block, wires: Mapping[str, int]) -> Iterator[tuple[Ops, str]]:
         known: dict[str, tuple[Ops, str]] = {}
         for statement in self.statements(block.start, block.end):
             if statement not in known:
-                known[statement] = self._gate(statement, wires, depth)
+                known[statement] = self._gate(statement, wires)
             yield known[statement]
 
-    def _gate(self, statement: str, wires: Mapping[str, int], depth: int) -> tuple[Ops, str]:
+    def _gate(self, statement: str, wires: Mapping[str, int]) -> tuple[Ops, str]:
         found = _GATE.fullmatch(statement)
         if not found:
             raise InputError(f"cannot read {statement[:40]!r} as a gate")
@@ -96,7 +103,7 @@ class Netlist:
         elif negative:
             raise InputError(f"a wire of the subcircuit {name[:40]!r} cannot be negated")
         else:
-            ops = self._expand(subcircuit, tuple(operands), depth + 1)
+            ops = self._expand(subcircuit, tuple(operands))
             ops = inverse(ops) if name == f"{subcircuit}*" else ops
         return (power(ops, int(found[2])) if found[2] else ops), name
 
@@ -105,16 +112,14 @@ class Netlist:
         names = (gate, gate.removesuffix("*"), gate.rstrip("0123456789")) if self._subcircuits else ()
         return next((name for name in names if name in self._subcircuits), None)
 
-    def _expand(self, name: str, operands: tuple[int, ...], depth: int) -> Ops:
+    def _expand(self, name: str, operands: tuple[int, ...]) -> Ops:
         block, call = self._subcircuits[name], self.lines.position
-        if depth > _DEEPEST:
-            raise LimitError(f"the subcircuit {name[:40]!r} calls itself, or is nested past the limit of {_DEEPEST}")
         if len(operands) != len(block.parameters):
             raise InputError(f"{name[:40]!r} takes {count(len(block.parameters), 'wire')}, not {len(operands)}")
         if (name, operands) not in self._expanded:
             ops: Ops = []
             wires = ChainMap(dict(zip(block.parameters, operands, strict=True)), self.wires)
-            for more, _ in self._gates(block, wires, depth):
+            for more, _ in self._gates(block, wires):
                 limits.check_length(len(ops) + len(more), "gates")
                 ops += more
             self._expanded[name, operands], self.lines.position = ops, call
@@ -150,7 +155,8 @@ def _operands(names: Sequence[str], wires: Mapping[str, int]) -> tuple[list[int]
     for name in names:
         plain = name if name in wires else name[1:] if name.startswith("-") else name.removesuffix("'")
         if plain not in wires:
-            raise InputError(f"the wire {name[:40]!r} is not declared")
+            hint = "; QCViewer's | between controls and wires is not read" * ("|" in name)
+            raise InputError(f"the wire {name[:40]!r} is not declared{hint}")
         operands.append(wires[plain])
         negative += [wires[plain]] * (plain != name)
     return operands, negative

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import attrs
 
-from thsynth import InputError, LimitError, Reading, Source, limits
+from thsynth import InputError, LimitError, Reading, Signature, Source, limits
 from thsynth.plugins.readers._circuits.ancillas import without_claims
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
@@ -42,6 +42,8 @@ class Program:
     def __init__(self, cursor: Cursor, source: Source) -> None:
         self.cursor, self._source = cursor, source
         self.is_ancilla: list[bool] = []
+        self.registers: dict[str, Sequence[int]] = {}
+        """The data wires that have names."""
         self._ops: Ops = []
         self._qubits = 0
         self._first_foreign: _Foreign | None = None
@@ -52,12 +54,14 @@ class Program:
         self._collapsed: set[int] = set()  # measured, and not changed since
         self._dropped: Counter[str] = Counter()
         self._notes: dict[str, None] = {}
-        self._changes: set[str] = set()
+        self._changes: dict[str, None] = {}
 
-    def declare(self, number: int, ancillas: bool = False) -> range:
+    def declare(self, number: int, ancillas: bool = False, name: str = "") -> range:
         first = len(self.is_ancilla)
         limits.check_wires(first + number)
         self.is_ancilla += [ancillas] * number
+        if name and number and not ancillas:
+            self.registers[name] = range(first, first + number)
         self._qubits += 0 if ancillas else number
         return range(first, first + number)
 
@@ -90,7 +94,7 @@ class Program:
             return angle
         nearest = round(angle * 4 / math.pi) * math.pi / 4
         if abs(angle - nearest) <= error < 1e-3:
-            self._changes.add("rounded decimal angles to the multiples of π/4 that they spell")
+            self.change("rounded decimal angles to the multiples of π/4 that they spell")
             return nearest
         if error < min(1e-5, 1e-4 * abs(angle)):  # Shorter decimals, such as 0.3, mean just what they say.
             self._typed_error = max(self._typed_error, error)
@@ -109,7 +113,7 @@ class Program:
         if is_real(definition) or (real := as_real(definition, width, self.cursor)) is None:
             return definition
         if not is_exact(definition):
-            self._changes.add("rounded gates that are defined by phase gates to the X, Z and H gates that they spell")
+            self.change("rounded gates that are defined by phase gates to the X, Z and H gates that they spell")
         return real
 
     def measure(self, wire: int) -> Outcome:
@@ -144,11 +148,10 @@ class Program:
     def reset(self, wire: int) -> None:
         if wire in self._collapsed and self.is_ancilla[wire]:
             self.correct(self._latest[wire], [Op("x", (wire,))])
+        elif self.is_ancilla[wire]:
+            self.claim_zero(wire)
         else:
-            raise InputError(
-                "a reset means that the circuit is not one matrix, unless it follows the measurement of "
-                "a clean ancilla; remove it"
-            )
+            raise InputError("a reset of a data qubit means that the circuit is not one matrix")
 
     def claim_zero(self, wire: int) -> None:
         self.add([Op("zero", (wire,), position=self.cursor.position)], "QTerm")
@@ -160,10 +163,14 @@ class Program:
     def note(self, text: str) -> None:
         self._notes[text] = None
 
+    def change(self, text: str) -> None:
+        """A note that strict mode refuses."""
+        self._changes[text] = None
+
     def check_ancillas_are_scratch(self, name: str) -> None:
         """For wires that only their name marks as clean. One that only steers other wires was meant as an input."""
         ops = set(self._ops)
-        written = {op.wires[-1] for op in ops if op.wires and op.kind != "phase"}
+        written = {op.wires[-1] for op in ops if op.wires and op.kind not in ("phase", "zero")}
         read = {wire for op in ops if len(op.wires) > 1 for wire in op.wires}
         if any(self.is_ancilla[wire] for wire in read - written):
             raise InputError(
@@ -177,19 +184,21 @@ class Program:
         dropped = {self._latest[wire].op for wire in self._final}
         ops = [op for index, op in enumerate(self._ops) if index not in dropped] if dropped else self._ops
         order = sorted(range(len(self.is_ancilla)), key=self.is_ancilla.__getitem__)
+        places = {wire: place for place, wire in enumerate(order)}
         if order != sorted(order):
-            ops = moved(ops, {wire: place for place, wire in enumerate(order)})
+            ops = moved(ops, places)
+        signature = Signature({name: [places[wire] for wire in wires] for name, wires in self.registers.items()})
         kinds = Counter([op.kind for op in ops])
-        reading = self._operator(ops, kinds)
-        changes = (*sorted(self._changes), *reading.changes)
+        reading = self._operator(ops, kinds, signature)
+        changes = (*self._changes, *reading.changes)
         return attrs.evolve(reading, notes=self._all_notes(kinds["measure"]), changes=changes, wired=True)
 
-    def _operator(self, ops: Ops, kinds: Counter[str]) -> Reading:
+    def _operator(self, ops: Ops, kinds: Counter[str], signature: Signature) -> Reading:
         qubits, width = self._qubits, len(self.is_ancilla)
         if not self._first_foreign:
             if kinds["zero"]:
                 ops, width = without_claims(ops, qubits, width, self.cursor)
-            return circuit_of(ops, qubits, width, self._source)
+            return circuit_of(ops, qubits, width, signature, self._source)
         gate, self.cursor.position, _ = self._first_foreign
         with self.cursor.numbered():
             if qubits > limits.MAX_QUBITS:

@@ -9,13 +9,14 @@ from thsynth.plugins.readers._circuits.ops import Ops
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.qasm_declarations import DECLARATIONS, Declarations, version_of
 from thsynth.plugins.readers._circuits.qasm_gates import Gates
+from thsynth.plugins.readers._circuits.qasm_loops import TYPE, Loop, least_gates
 from thsynth.plugins.readers._circuits.qasm_phases import with_either_phase
 from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
 from thsynth.plugins.readers._circuits.qasm_syntax import (
     NAME,
     Statement,
     bracketed,
-    missing_semicolon,
+    keyword_of,
     split_list,
     statements,
     take_asides,
@@ -23,10 +24,7 @@ from thsynth.plugins.readers._circuits.qasm_syntax import (
     without_comments,
 )
 
-_KEYWORD = re.compile(r"\w*")
-_TYPE = r"(qubit|u?int|float|angle|bool)\b\s*(?:\[([^\]]*)\])?\s*"
-_LOOP = re.compile(rf"for\s+(?:{_TYPE})?({NAME})\s+in\b(.*)", re.DOTALL)
-_PARAMETER = re.compile(rf"{_TYPE}({NAME})")
+_PARAMETER = re.compile(rf"{TYPE}({NAME})")
 _ASSIGNMENT = re.compile(r"([^=]*+)=\s*(?:measure\b(.*))?", re.DOTALL)
 _BIT_TEST = re.compile(rf"\s*(({NAME})\s*(?:\[[^\]]*\])?)\s*(?:==\s*(?:1|true|\"1\"))?\s*")
 _DURATION = re.compile(r"[\w\s.+*/()-]+")
@@ -69,10 +67,11 @@ def _layout_notes(text: str) -> list[str]:
 class _Qasm:
     def __init__(self, program: Program, lines: Lines, as_specified: bool) -> None:
         self._program, self._lines = program, lines
-        self._globals = Scope(version_of(lines.text), program.note)
+        self._globals = Scope(version_of(lines.text), lines.poll, program.note)
         self.gates = Gates(program, self._globals, as_specified)
         self._declarations = Declarations(program, self._globals, lines.text)
         self._subroutines: dict[str, tuple[list[re.Match[str]], list[Statement]]] = {}
+        self._sizes: dict[str, int] = {}  # the least gates of each subroutine
         self._outcomes: dict[int, Outcome] = {}
         self._known: dict[str, tuple[Ops, str]] = {}  # gate calls outside every block
         self._wires: dict[str, int] = {}  # and their operands that are one qubit
@@ -109,7 +108,7 @@ class _Qasm:
 
     def _execute(self, statement: Statement, scope: Scope, taken: bool | None) -> bool | None:
         text = statement.text
-        keyword = _keyword(text)
+        keyword = keyword_of(text)
         rest = text[len(keyword) :].strip()
         if self.gates.defines(keyword) and statement.body is None and "=" not in text:
             keyword = ""  # In version 2, a gate may have a name that version 3 reserves.
@@ -149,12 +148,14 @@ class _Qasm:
         if keyword == "gate":
             self.gates.define(f"gate {head}", body)
         elif keyword == "def":
-            name = _keyword(head)
+            name = keyword_of(head)
             listed, rest = bracketed(head[len(name) :], "(")
             parameters = [_PARAMETER.fullmatch(each) for each in split_list(listed or "")]
             if listed is None or rest or not all(parameters) or name in self._subroutines:
                 raise unreadable(f"def {head}", "a new subroutine that takes qubits and numbers, and returns nothing")
             self._subroutines[name] = list(filter(None, parameters)), body
+            unknown = self._globals.inner({found[3]: None for found in filter(None, parameters)})
+            self._sizes[name] = least_gates(body, unknown, self._size_of)
         elif keyword in ("box", "") and not bracketed(head, "[")[1]:
             self._run(body, scope.inner())
         else:
@@ -219,42 +220,35 @@ class _Qasm:
         else:
             self._outcomes.update(zip(places, outcomes, strict=False))
 
+    def _size_of(self, text: str, scope: Scope) -> int:
+        return self._sizes.get(keyword_of(text)) or self.gates.size_of(text, scope)
+
     def _loop(self, statement: Statement, scope: Scope) -> None:
-        found = _LOOP.fullmatch(statement.text)
-        opener = found[4].strip()[:1] if found else ""
-        if not found or opener not in ("[", "{") or found[1] == "qubit":
-            raise unreadable(statement.text, "a loop over a constant range or set")
-        listed, rest = bracketed(found[4], opener)
-        assert listed is not None
-        kind, size, name = found[1] or "int", found[2], found[3]
-        values = scope.span(listed) if opener == "[" else [scope.constant(kind, size, v) for v in split_list(listed)]
-        body = _body(statement._replace(text=rest), runs=bool(values))
-        for value in values:
-            self._count(not body)
-            inner = scope.inner()
-            inner.bind(name, value)
-            self._run(body, inner)
+        limits.check_length(self._work + least_gates([statement], scope, self._size_of), "gates")
+        loop = Loop.of(statement, scope)
+        for inner in loop.scopes(scope):
+            self._count(not loop.body)
+            self._run(loop.body, inner)
 
     def _branch(self, statement: Statement, scope: Scope) -> bool | None:
         """Whether a branch was taken, or None if no `else` may follow."""
         condition, rest = bracketed(statement.text, "(")
         if condition is None:
             raise unreadable(f"if {statement.text}", "a condition in brackets")
-        statement = statement._replace(text=rest)
         if any(isinstance(scope.names.get(name), Register) for name in re.findall(NAME, condition)):
-            self._correct(condition, _body(statement), scope)
+            self._correct(condition, statement.governed(rest), scope)
             return None
         holds = bool(scope.integer(condition))
-        body = _body(statement, runs=holds)
+        body = statement.governed(rest, runs=holds)
         if holds:
             self._run(body, scope.inner())
-        return None if _keyword(rest) in ("if", "for") else holds
+        return None if keyword_of(rest) in ("if", "for") else holds
 
     def _otherwise(self, statement: Statement, scope: Scope, taken: bool | None) -> bool | None:
         if taken is None:
             raise InputError("'else' is read only after a constant condition, with any inner block in braces")
-        is_chained = _keyword(statement.text) == "if"
-        body = _body(statement, runs=not taken)
+        is_chained = statement.keyword == "if"
+        body = statement.governed(statement.text, runs=not taken)
         if taken:
             return True if is_chained else None
         if is_chained:
@@ -269,7 +263,7 @@ class _Qasm:
             raise InputError(f"the condition {condition[:40]!r} on measurements must test one bit against 1")
         for statement in body:
             self._lines.position = statement.position
-            if statement.body is not None or _keyword(statement.text) in ("measure", "reset", "if", "for"):
+            if statement.body is not None or statement.keyword in ("measure", "reset", "if", "for"):
                 raise InputError("a condition on a measurement can guard only x, z, cx and cz")
             self._program.correct(self._outcomes.get(bits[0]), self._apply(statement.text, scope)[0])
 
@@ -289,19 +283,3 @@ class _Qasm:
             else:
                 raise InputError(f"{argument[:40]} does not have the size of {found[0][:40]}")
         self._run(body, inner)
-
-
-def _keyword(text: str) -> str:
-    found = _KEYWORD.match(text)
-    return found[0] if found else ""
-
-
-def _body(statement: Statement, runs: bool = True) -> list[Statement]:
-    """What follows the head of a loop or a branch: a block, or one statement."""
-    if not statement.text and statement.body is not None:
-        return statement.body
-    if not statement.text:
-        raise InputError("a loop or a condition has nothing to govern; remove the ';' after it")
-    if not runs and "\n" in statement.text:  # It would take the next line with it, unseen.
-        raise missing_semicolon(statement.text)
-    return [statement]

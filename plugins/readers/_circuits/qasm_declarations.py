@@ -49,7 +49,7 @@ class Declarations:
                 raise unreadable(text, "version 2 or 3 of OpenQASM")
         elif found := _INCLUDE.fullmatch(text):
             if re.split(r"[/\\]", name := found[1] or found[2] or "")[-1] not in _LIBRARIES:
-                self._program.note(f"did not open the included file {name[:60]!r}: standard gates keep their meaning")
+                self._program.change(f"did not open the included file {name[:60]!r}: standard gates keep their meaning")
         elif found := _ALIAS.fullmatch(text):
             self._alias(found[1], split_list(found[2], "++"), scope)
         elif found := _OLD_STYLE.fullmatch(text):
@@ -83,7 +83,7 @@ class Declarations:
             limits.check_length(size, "bits")
             members, self._bits = range(self._bits, self._bits + size), self._bits + size
         elif scope is self._globals:
-            members = self._program.declare(size, ancillas=self.anc_is_clean and name == "anc")
+            members = self._program.declare(size, ancillas=self.anc_is_clean and name == "anc", name=name)
         else:
             raise InputError("qubits are declared only outside every block")
         scope.bind(name, Register(kind, members))

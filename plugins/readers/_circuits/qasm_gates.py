@@ -1,7 +1,7 @@
 """OpenQASM's gate calls and definitions. Their size is known before they are expanded."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -11,7 +11,8 @@ from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import count
 from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, moved, phase, power
 from thsynth.plugins.readers._circuits.program import Program
-from thsynth.plugins.readers._circuits.qasm_scope import Scope
+from thsynth.plugins.readers._circuits.qasm_loops import Loop, least_gates
+from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
 from thsynth.plugins.readers._circuits.qasm_syntax import DEEPEST, NAME, Statement, bracketed, split_list, unreadable
 from thsynth.plugins.readers._circuits.standard import BRAKET, STANDARD, Standard, check_distinct, look_up
 
@@ -32,7 +33,8 @@ SPECIFIED = {
 class Definition:
     parameters: list[str]
     qubits: list[str]
-    body: list["Call"]
+    body: list[tuple["Call", Scope]]
+    """With its loops unrolled. Each scope holds their variables."""
     size: int
     depth: int
 
@@ -73,28 +75,46 @@ class Gates:
     def define(self, text: str, statements: list[Statement]) -> None:
         name, parameters, qubits = _signature(text)
         check_distinct(name, [*parameters, *qubits], [*parameters, *qubits])
-        start, body = self._program.cursor.position, []
-        for statement in statements:
-            self._program.cursor.position = statement.position
-            if statement.body is not None:
-                raise InputError(f"a gate definition holds only gates, not {statement.text[:40]!r}")
-            if barrier := re.fullmatch(r"barrier\b(.*)", statement.text, re.DOTALL):
-                self._program.drop("barrier")
-                operands = split_list(barrier[1])
-            else:
-                body.append(self.parse_call(statement.text))
-                operands = body[-1].operands
-                check_distinct(body[-1].name, operands, operands)
-            if unknown := set(operands).difference(qubits):
-                raise unreadable(min(unknown), f"one of the qubits of the gate {name[:40]}")
+        start, scope = self._program.cursor.position, self._globals.inner(dict.fromkeys(parameters + qubits))
+        least_gates(statements, scope, self.size_of)
+        body = list(self._calls(statements, scope, name, qubits))
         self._program.cursor.position = start
-        depth = 1 + max((call.gate.depth for call in body if isinstance(call.gate, Definition)), default=0)
+        depth = 1 + max((call.gate.depth for call, _ in body if isinstance(call.gate, Definition)), default=0)
         if depth > DEEPEST:
             raise LimitError(f"gate definitions are nested past the limit of {DEEPEST}")
-        new = Definition(parameters, qubits, body, max(1, sum(call.size for call in body)), depth)
+        new = Definition(parameters, qubits, body, max(1, sum(call.size for call, _ in body)), depth)
         old = self._definitions.setdefault(name, new)
         if old is not new and _spelling(old) != _spelling(new):  # Older exporters repeat a definition word for word.
             raise InputError(f"the gate {name[:40]} is defined twice")
+
+    def _calls(
+        self, block: list[Statement], scope: Scope, name: str, qubits: list[str]
+    ) -> Iterator[tuple[Call, Scope]]:
+        scope.poll()
+        for statement in block:
+            self._program.cursor.position = statement.position
+            if statement.keyword == "for":
+                loop = Loop.of(statement, scope)
+                for inner in loop.scopes(scope):
+                    yield from self._calls(loop.body, inner, name, qubits)
+                continue
+            if statement.body is not None:
+                raise InputError(f"a gate definition holds only gates and loops, not {statement.text[:40]!r}")
+            if statement.keyword == "barrier":
+                self._program.drop("barrier")
+                operands = split_list(statement.text.removeprefix("barrier"))
+            else:
+                call = self.parse_call(statement.text)
+                check_distinct(call.name, operands := call.operands, operands)
+                yield call, scope
+            if unknown := set(operands).difference(qubits):
+                raise unreadable(min(unknown), f"one of the qubits of the gate {name[:40]}")
+
+    def size_of(self, text: str, scope: Scope) -> int:
+        """The least gates of a call, which whole registers repeat."""
+        call = self.parse_call(text)
+        registers = (scope.names.get(operand) for operand in call.operands)
+        return call.size * max((len(each.members) for each in registers if isinstance(each, Register)), default=1)
 
     def defines(self, name: str) -> bool:
         return name in self._definitions
@@ -171,11 +191,12 @@ class Gates:
     def _body(self, gate: Definition, angles: tuple[Real, ...]) -> Ops:
         """On the wires from 0."""
         if (gate, angles) not in self._expanded:
-            scope = self._globals.inner()
-            scope.names.update(zip(gate.parameters, angles, strict=True))
+            given = dict(zip(gate.parameters, angles, strict=True))
             places = {name: place for place, name in enumerate(gate.qubits)}
             ops: Ops = []
-            for call in gate.body:
+            for call, outer in gate.body:
+                # A parameter is None there, unless a loop's variable hides it.
+                scope = outer.inner({name: value for name, value in given.items() if outer.names[name] is None})
                 ops += self.expand(call, [places[name] for name in call.operands], scope)
                 limits.check_length(len(ops), "gates")
             self._expanded[gate, angles] = self._program.simplified(ops, gate.wires)
@@ -191,4 +212,4 @@ def _signature(text: str) -> tuple[str, list[str], list[str]]:
 
 
 def _spelling(gate: Definition) -> object:
-    return gate.parameters, gate.qubits, [(call.name, *call[2:]) for call in gate.body]
+    return gate.parameters, gate.qubits, [(call.name, *call[2:], scope.names.maps[:-1]) for call, scope in gate.body]

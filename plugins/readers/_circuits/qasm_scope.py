@@ -2,13 +2,16 @@
 
 import re
 from collections import ChainMap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
+
+import attrs
 
 from thsynth import InputError, limits
 from thsynth.plugins.readers._circuits import arithmetic
 from thsynth.plugins.readers._circuits.arithmetic import Real, Sized, Value
 from thsynth.plugins.readers._circuits.qasm_syntax import NAME, bracketed, split_list, unreadable
+from thsynth.plugins.readers._lines import Poll
 
 _OPERAND = re.compile(rf"({NAME}|\$\d+)\s*+(?:\[\s*([0-9]{{1,9}})\s*\]|(\[.*\]))?", re.DOTALL)
 
@@ -20,15 +23,15 @@ class Register(NamedTuple):
     members: Sequence[int]
 
 
+@attrs.frozen(eq=False)
 class Scope:
-    def __init__(
-        self, version: int, note: Callable[[str], None], names: ChainMap[str, Register | Value | None] | None = None
-    ) -> None:
-        self.version, self._note = version, note
-        self.names = ChainMap() if names is None else names
+    version: int
+    poll: Poll
+    _note: Callable[[str], None]
+    names: ChainMap[str, Register | Value | None] = attrs.Factory(ChainMap)
 
-    def inner(self) -> "Scope":
-        return Scope(self.version, self._note, self.names.new_child())
+    def inner(self, names: Mapping[str, Value | None] | None = None) -> "Scope":
+        return Scope(self.version, self.poll, self._note, self.names.new_child(dict(names or {})))
 
     def bind(self, name: str, value: Register | Value | None) -> None:
         """None is a variable with no known value."""

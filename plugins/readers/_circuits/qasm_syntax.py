@@ -14,6 +14,7 @@ DEEPEST = 100
 _DEEPEST_BLOCK = 20
 _OTHER_STATEMENTS = 1000  # beside the gates
 _LONGEST_STATEMENT = 2**20
+_KEYWORD = re.compile(r"\w+")
 _COMMENT = re.compile(r"//.*|/\*(?s:.*?)(\*/|\Z)")
 _ASIDE = re.compile(rf"^[ \t]*+(#?pragma\b(?![ \t]*[\[=]).*|@{NAME}.*)", re.MULTILINE)
 # Braces with no statement between them hold a set, as in q[{0, 2}].
@@ -27,6 +28,24 @@ class Statement(NamedTuple):
     text: str
     position: int
     body: "list[Statement] | None" = None
+
+    @property
+    def keyword(self) -> str:
+        return keyword_of(self.text)
+
+    def governed(self, rest: str, runs: bool = True) -> "list[Statement]":
+        """The block or the one statement of a loop or a branch. `rest` is the text after its head."""
+        if not rest and self.body is not None:
+            return self.body
+        if not rest:
+            raise InputError("a loop or a condition has nothing to govern; remove the ';' after it")
+        if not runs and "\n" in rest:  # It would take the next line with it, unseen.
+            raise _missing_semicolon(rest)
+        return [self._replace(text=rest)]
+
+
+def keyword_of(text: str) -> str:
+    return found[0] if (found := _KEYWORD.match(text)) else ""
 
 
 def without_comments(text: str, poll: Poll) -> str:
@@ -86,7 +105,7 @@ def _block(pieces: Iterator[re.Match[str]], lines: Lines, depth: int) -> Iterato
         elif text and end == ";":
             yield Statement(text, position)
         elif text:
-            raise missing_semicolon(text)
+            raise _missing_semicolon(text)
         elif end == "}":
             if not depth:
                 raise InputError("unexpected '}'")
@@ -96,7 +115,7 @@ def _block(pieces: Iterator[re.Match[str]], lines: Lines, depth: int) -> Iterato
         raise InputError("a '{' is never closed; the file may be cut short")
 
 
-def missing_semicolon(text: str) -> InputError:
+def _missing_semicolon(text: str) -> InputError:
     return InputError(f"a ';' is missing after {text.splitlines()[0][:40]!r}")
 
 

@@ -57,7 +57,7 @@ def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:
         name = head[1] or "main"
         if not (end := next(marks, None)) or end[1].upper() != "END":
             raise InputError("a circuit ends without END; the file may be cut short")
-        if end[2].strip() not in ("", name):
+        if len(words(end[2])) > 1 or end[2].strip() in netlist.wires.keys() - {name}:  # Any one name may close it.
             raise InputError(f"{end[2].strip()[:40]!r} stands after END")
         block, done = Block(words(head[2] or head[3] or ""), begin.end(), end.start(1)), end.end()
         if name != "main":
@@ -75,6 +75,8 @@ def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:
 
 def _gate(program: Program, name: str, wires: Sequence[int], negative: Sequence[int]) -> Ops:
     if rotation := re.fullmatch(r"r([xyz]) *\((.*)\)", name):
+        if re.fullmatch(r"[-+]?(?:0*[1-9]\d?(?:\.0*)?|\d*\.(?:5|25|75|[1368][27]5)0*)", rotation[2].strip()):
+            raise InputError(f"{name[:40]} is ambiguous: Feynman means radians, and QCViewer a multiple of π. Write pi")
         # Feynman's Rz leaves |0> alone, and its other rotations are that gate in another basis.
         angle = program.angle(arithmetic.real(rotation[2]))
         if rotation[1] == "z":

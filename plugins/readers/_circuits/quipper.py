@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import attrs
 
-from thsynth import InputError, LimitError, Reading, Source, limits
+from thsynth import InputError, Reading, Source
 from thsynth.plugins.readers._circuits import arithmetic
-from thsynth.plugins.readers._circuits.cursor import Lines, count
+from thsynth.plugins.readers._circuits.cursor import Lines, check_expansion, count
 from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, phase, x
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.quipper_syntax import GATES, Operation, box, is_comment, operation, typed_wires
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
 
-_DEEPEST = 100
+_ROTATIONS = {f"exp(-i%{axis})": f"r{axis.lower()}" for axis in "XYZ"}
 _GATE_KINDS = ("QGate", "QRot", "GPhase")
 _UNDOING = {"QInit": "QTerm", "QTerm": "QInit"}
 
@@ -33,7 +33,7 @@ class _Scope:
 
     wires: dict[str, int]
     controls: list[tuple[int, bool]] = attrs.Factory(list)
-    depth: int = 0
+    is_call: bool = False
     bits: dict[str, Outcome | None] = attrs.Factory(dict)
     """The classical wires. None is one that holds 0."""
 
@@ -62,13 +62,22 @@ class _Quipper:
         self.program = Program(self.lines, source)
         self._subroutines: dict[str, _Subroutine] = {}
         self._spare: list[int] = []
-        self._work = 0
 
     def read(self) -> None:
         text = self.lines.text
         ends = [found.start() for found in re.finditer(r"(?m)^[ \t]*Subroutine:", text)] + [len(text)]
         for start, end in itertools.pairwise(ends):
             self._define(self._statements(start, end))
+
+        def calls(name: str | None) -> list[tuple[str | None, int]]:
+            if name is None:
+                body = [operation(line) for line in self._statements(0, ends[0]) if line.startswith("Subroutine")]
+            else:
+                body = [each for _, each in self._subroutines[name].body] if name in self._subroutines else []
+            return [(each.name, int(each.number or 1)) if each.kind == "Subroutine" else (None, 1) for each in body]
+
+        if self._subroutines:
+            check_expansion(calls)
         statements = self._statements(0, ends[0])
         inputs = self._inputs(next(statements, ""))
         scope = _Scope(dict(zip(inputs, self.program.declare(len(inputs)), strict=True)))
@@ -117,6 +126,11 @@ class _Quipper:
         data = {label: wire for label, wire in scope.wires.items() if wire < len(inputs)}
         if missing := [label for label in scope.wires if label not in outputs]:
             raise InputError(f"wire {missing[0][:20]} is missing from the outputs")
+        if fresh := [label for label in scope.wires if label not in data and label not in scope.bits]:
+            raise InputError(
+                f"the output wire {fresh[0][:20]} is no input, so this prepares a state or an isometry, which is not "
+                "read as a circuit. If that wire ends at 0, give it a QTerm0"
+            )
         labels = [label for label in outputs if label in data]
         wires = [data[label] for label in labels]
         if labels == inputs:  # A subroutine may have handed its wires back under each other's labels.
@@ -126,7 +140,7 @@ class _Quipper:
 
     def _execute(self, each: Operation, scope: _Scope) -> tuple[Ops, str] | None:
         """The ops and the name, if this is a plain gate."""
-        self._count(1)
+        self.lines.poll()
         labels = [label for label, _ in each.controls] + each.wires
         check_distinct(each.name or each.kind, labels, labels)
         if each.kind in _GATE_KINDS:
@@ -137,16 +151,11 @@ class _Quipper:
             raise InputError(f"{each.kind[:20]} is read only on one wire, with no controls")
         elif each.kind in ("QInit", "QTerm", "QDiscard"):
             self._ancilla(each, each.wires[0], scope)
-        elif scope.depth:
+        elif scope.is_call:
             raise InputError(f"{each.kind[:20]} is not read in a subroutine")
         else:
             self._classical(each, each.wires[0], scope)
         return None
-
-    def _count(self, work: int) -> None:
-        self._work += work
-        self.lines.poll()
-        limits.check_length(self._work, "gates")
 
     def _apply(self, each: Operation, scope: _Scope) -> tuple[Ops, str] | None:
         ops = self._ops(each, [scope.wire(label) for label in each.wires])
@@ -173,11 +182,12 @@ class _Quipper:
             value, error = arithmetic.real(each.number)
             return phase(self.program.angle(arithmetic.Real(math.pi * value, math.pi * error)))
         elif each.kind == "QRot" and len(wires) == 1:
-            if each.name == "exp(-i%Z)":
-                return STANDARD["rz"].ops(self.program.angle(arithmetic.real(f"2*({each.number})")), *wires)
+            if each.name in _ROTATIONS:
+                angle = self.program.angle(arithmetic.real(f"2*({each.number})"))
+                return self.program.standard(STANDARD[_ROTATIONS[each.name]], [angle], wires)
             if each.name == "R(2pi/%)":
                 return phase(self.program.angle(arithmetic.real(f"2*pi/({each.number})")._replace(error=0)), *wires)
-        known = ", ".join([*GATES, "multinot", "exp(-i%Z)", "R(2pi/%)"])
+        known = ", ".join([*GATES, "multinot", *_ROTATIONS, "R(2pi/%)"])
         raise InputError(f"the gate {each.name[:40]!r} on {count(len(wires), 'wire')} is not known. Known: {known}")
 
     def _ancilla(self, each: Operation, label: str, scope: _Scope) -> None:
@@ -219,8 +229,6 @@ class _Quipper:
     def _call(self, call: Operation, scope: _Scope) -> None:
         if call.name not in self._subroutines:
             raise InputError(f"the subroutine {call.name[:40]!r} is not defined; the file may be cut short")
-        if scope.depth >= _DEEPEST:
-            raise LimitError(f"the subroutine {call.name[:40]!r} calls itself, or is past the limit of {_DEEPEST} deep")
         inputs, body, outputs = self._subroutines[call.name]
         if call.inverted:
             inputs, body, outputs = outputs, [(place, _undone(each)) for place, each in reversed(body)], inputs
@@ -228,12 +236,11 @@ class _Quipper:
         fits = (len(inputs), len(outputs)) == (len(call.wires), len(call.outputs))
         if not fits or (repeats != 1 and len(inputs) != len(outputs)):
             raise InputError(f"the subroutine {call.name[:40]!r} takes {len(inputs)} wires and gives {len(outputs)}")
-        limits.check_length(repeats * max(1, len(body)), "gates")
         controls = [(scope.wire(label), sign) for label, sign in call.controls] + ([] if call.fixed else scope.controls)
         wires = [scope.wire(label) for label in call.wires]
         for _ in range(repeats):
-            self._count(not body)
-            inner = _Scope(dict(zip(inputs, wires, strict=True)), controls, scope.depth + 1)
+            self.lines.poll()
+            inner = _Scope(dict(zip(inputs, wires, strict=True)), controls, is_call=True)
             for self.lines.position, each in body:
                 self._execute(each, inner)
             self.lines.position = position

@@ -57,7 +57,7 @@ def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:
                 raise InputError(f".numvars is {' '.join(size or ())[:20]}, but .variables has {len(netlist.wires)}")
             return block, header
         if re.fullmatch(r"[tf]\d*", names[0]):  # All other gates are defined by these.
-            netlist.program.note(f"skipped the definition of {names[0][:20]}, which keeps its usual meaning")
+            netlist.program.change(f"skipped the definition of {names[0][:20]}, which keeps its usual meaning")
         elif netlist.lines.text[block.start : block.end].strip():
             netlist.define(names[0], block)
     netlist.lines.position = len(netlist.lines.text.rstrip())

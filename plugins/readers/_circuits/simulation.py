@@ -46,7 +46,9 @@ def operator_of(ops: Ops, qubits: int, width: int, cursor: Cursor, typed_error: 
     positions: dict[tuple[int, ...], int] = {}
     layout = np.array([positions.setdefault(entry, len(positions)) for entry in entries]).reshape(size, size)
     scale = ROOT_TWO.power(Number.rational(-exponent))
-    return grids.from_distinct([Number.of(Exact(*map(Fraction, e))).times(scale) for e in positions], layout, phase)
+    return grids.from_distinct(
+        [Number.of(Exact(*map(Fraction, e))).times(scale) for e in positions], layout, phase, cursor.poll
+    )
 
 
 def identity(qubits: int, width: int, exact: bool) -> Integers:
@@ -76,7 +78,7 @@ def evolve(ops: Ops, rows: Integers, qubits: int, cursor: Cursor, error: float =
             if not _vanishes(rows[states & mask != 0], error):
                 raise InputError(
                     f"{cursor.describe(position)}: for some inputs, the ancilla is not back at the value that "
-                    "its QTerm asserts. Uncompute it first"
+                    "its QTerm or reset needs. Uncompute it first"
                 )
         elif kind == "h":
             halves = _settled(rows, states, angles).reshape(-1, 2, mask * rows[0].size)

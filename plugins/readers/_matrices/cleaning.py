@@ -32,6 +32,7 @@ _COMMENTS = {
     "%": r"%(?<![^\s;\]{}),\\]%).*",
     "//": r"//(?<![^\s;\]{}),]//).*",
 }
+_CONTINUED = r"[ \t]*+(?!\.\.\.)\S.*(?:\.\.\.| \\)[ \t]*+\n"
 _SHOWN_ONLY = r"MatrixForm|TableForm|TraditionalForm|(?:Full)?Simplify|N"
 _MOST_FOR_AN_ENTRY = {"\n": 2, ",": 4, ";": 2, "\t": 4, "&": 2, "[": 2, "#": 1}
 _SMALL, _WINDOW, _WINDOWS = 2**22, 2**14, 32
@@ -72,8 +73,12 @@ def cleaned(text: str) -> str:
         for sign, plain in _SIGNS.items():
             text = text.replace(sign, plain)
     text = _without_comments(text)
+    if "..." in text:  # A factor may stand above bare rows.
+        text = re.sub(r"\A(\s*[^\[\n]*\*)[ \t]*\.\.\.(?=[ \t]*\n[^\[]*\Z)", r"\1", text)
+    if "..." in text and "[" in text:  # MATLAB ignores the rest of the line. NumPy puts numbers there.
+        text = re.sub(r"(?m)(?<=\S)(?<![^\W\d]{2})([ \t]*\.\.\.)(?=.*[^\W\d]{2})[^\[\]\n]*$", r"\1", text)
     if "..." in text or " \\\n" in text:
-        text = re.sub(r"(?m)^(?:[ \t]*+[^\s.].*(?:\.\.\.| \\)[ \t]*+\n(?!\s*+[\]})]))+.*", _as_one_line, text)
+        text = re.sub(rf"(?m)^{_CONTINUED}(?!\s*+[\]}})])(?:{_CONTINUED})*.*", _as_one_line, text)
     if any(mark in text for mark in ("--", "==", "**", "__", "─", "═")):
         text = re.sub(r"(?m)^(?=.*(?:-{3}|={3}|\*{3}|_{3}|[─═]))[-=*_+|:─═┼┌┐└┘├┤┬┴ \t]++$", "", text)
         text = re.sub(r"(?m)^[ \t]*([-=*_])\1++ ?([^\W\d].{0,200}?) ?\1{2,}[ \t]*$", r"\2", text)

@@ -10,13 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth import InputError, Reading, limits
+from thsynth.plugins.readers._lines import Poll, no_limit
 from thsynth.plugins.readers._matrices import rounding
 from thsynth.plugins.readers._numbers import ONE, ROOT_TWO, Exact, Number, show, sqrt
 
 Layout = NDArray[Any]
 
 
-def from_rows(rows: Sequence[Sequence[Number]], lines: Sequence[int] = (), *, tall: bool = False) -> Reading:
+def from_rows(
+    rows: Sequence[Sequence[Number]], lines: Sequence[int] = (), *, tall: bool = False, poll: Poll = no_limit
+) -> Reading:
     """`lines` holds the line on which each row stands, if that is known. With `tall`, leading columns will do."""
     check_shape([len(row) for row in rows], lines, tall=tall)
     positions: dict[int, int] = {}
@@ -25,7 +28,7 @@ def from_rows(rows: Sequence[Sequence[Number]], lines: Sequence[int] = (), *, ta
         for number in row:
             if positions.setdefault(id(number), len(distinct)) == len(distinct):
                 distinct.append(number)
-    return from_distinct(distinct, np.array([[positions[id(number)] for number in row] for row in rows]))
+    return from_distinct(distinct, np.array([[positions[id(number)] for number in row] for row in rows]), 0.0, poll)
 
 
 def check_shape(widths: Sequence[int], lines: Sequence[int] = (), *, tall: bool = False) -> None:
@@ -49,7 +52,7 @@ def check_shape(widths: Sequence[int], lines: Sequence[int] = (), *, tall: bool 
         raise InputError(f"not square: there are {len(widths)} rows of {usual} entries{advice}")
 
 
-def from_distinct(distinct: Sequence[Number], layout: Layout, phase: float = 0.0) -> Reading:
+def from_distinct(distinct: Sequence[Number], layout: Layout, phase: float = 0.0, poll: Poll = no_limit) -> Reading:
     """The matrix whose entry (i, j) is exp(i·phase) times `distinct[layout[i, j]]`.
 
     Decimals count at face value if that gives an orthogonal matrix as it stands. Otherwise rounding
@@ -58,7 +61,7 @@ def from_distinct(distinct: Sequence[Number], layout: Layout, phase: float = 0.0
     is_typed = any(number.error for number in distinct)
     refusal = None
     try:
-        exact = _exactly(distinct, layout, phase)
+        exact = _exactly(distinct, layout, phase, poll)
     except InputError as error:
         if not is_typed:
             raise
@@ -80,7 +83,7 @@ class _NotDyadicError(InputError):
     """Exactly orthogonal, but with a denominator that is no power of √2."""
 
 
-def _exactly(distinct: Sequence[Number], layout: Layout, phase: float) -> Reading | None:
+def _exactly(distinct: Sequence[Number], layout: Layout, phase: float, poll: Poll) -> Reading | None:
     """None if some number is not exact."""
     exacts = [number.exact for number in distinct if number.exact]
     if len(exacts) < len(distinct):
@@ -96,14 +99,17 @@ def _exactly(distinct: Sequence[Number], layout: Layout, phase: float) -> Readin
         raise InputError(f"not orthogonal: {noun} 0 is all zeros")
     reciprocal = exacts[pivot].inverse()
     ratios: list[Fraction] = []
+    irrational = None
     for index, exact in enumerate(exacts):
+        poll()
         ratio = exact.times(reciprocal)
         if ratio != ratio.conjugate():
             raise rounding.not_real(entry(pivot), entry(index))
-        if ratio.rational is None:
-            _refuse_if_skewed(distinct, layout)
-            raise rounding.clash(entry(pivot), entry(index))
+        irrational = index if irrational is None and ratio.rational is None else irrational
         ratios.append(ratio.a)
+    if irrational is not None:
+        _refuse_if_skewed(distinct, layout)
+        raise rounding.clash(entry(pivot), entry(irrational))
     # The first line fixes the denominator. The others must fit it, which spares a huge common multiple.
     first_line = [ratios[index] for index in lines[0].tolist()]
     square = sum(ratio**2 for ratio in first_line)

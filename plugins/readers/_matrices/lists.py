@@ -119,6 +119,7 @@ def check_values(texts: Sequence[str], lines: Sequence[int], source: Source) -> 
         is_partly_free = re.fullmatch("(?!0[xX].)[01]+[-xX][-01xX]*", text)
         if not VALUE.fullmatch(text) or (is_partly_free and not wants_function(source)):
             problem = f"cannot read {quoted(text)} as a whole number, 0 or more" if text else "a cell is empty"
+            problem += ". For signs, write 0 for +1 and 1 for -1" * (source.use == "phase" and text.startswith("-"))
             raise InputError(f"line {lines[texts.index(text)]}: {problem}")
 
 

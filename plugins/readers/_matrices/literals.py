@@ -29,6 +29,8 @@ def as_table(text: str, line: int, names: Collection[str], source: Source) -> Ta
     text = text[prefix.end() :] if (prefix := _PREFIX.match(text)) else text
     if quoted_string := re.fullmatch(r"([\"'])([-\w*?]+)\1|(\d\w*)", text):
         return Table([Row(line, [quoted_string[2] or quoted_string[3]])])
+    if re.match(r"\{\s*(['\"])[01]+\1\s*:", text) and re.search(r":[^,:]*(?:[./]|-\d)", text[:4096]):
+        raise InputError(f"line {line}: a dict of amplitudes is not read. Write a sum of kets, such as |00> - |11>")
     if text[:1] + text[-1:] not in ("[]", "{}", "()") or re.search(r"[/√]|-\d|\.\d*[1-9](?!\d*[eE]\+)", text[:4096]):
         return None
     table = _from_pairs(text[1:-1], line) if text[0] == "{" else None

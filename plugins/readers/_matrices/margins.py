@@ -1,4 +1,4 @@
-"""The text around the numbers. Nothing is dropped but through here: it gets a note, or is refused by its line."""
+"""The text around the numbers. Nothing is dropped but through here, as a change, or else it is refused."""
 
 import math
 import re
@@ -28,6 +28,7 @@ _ALTERING = {
     "a change to a value": (r"[-+*/@^]=|^([\w.]+)\b[^=]*=.*(?<![\w.])\1\b",),
     "a condition or a loop": (r"^(?:if|for|while|else|elif|elseif|switch|case)\b(?:.*[:=()<>]|$)",),
     "more numbers": (r"(?<!\w)[\[{][^\[\]{}]*\d[\s,;]+-?\d|\((?:-?[\d.]+[\s,;]+){3}",),
+    "the header of another format": (r"^(?:[a-z]\w* +){1,2}\d+(?: +\d+){2,}$",),
 }
 _ALTERING_BELOW = re.compile(r"(?i)^\W*(?:inver(?:se|t|ted)|adjoint|dagger|conjugated?|reversed?)\W*$|[)\]]\s*=")
 _NOT_A_NAME = re.compile(
@@ -39,6 +40,9 @@ _NOT_A_NAME = re.compile(
 _PART_OF_A_NAME = re.compile(
     r"(?<=\w)\((?:[-+*/\d., π]|pi)+\)|(?<=\w)\[(['\"])\w+\1\]|\^\(\(\d+\)\)"
     r"|^\d+[- ](?:qu)?bit |^√\(?\d+\)? *\*?(?= *\w)"
+)
+_DECLARING = re.compile(
+    r"static|const(?:expr)?|(?:un)?signed|char|short|long|u?int\w*|float|double|byte|let|var|final|auto|std|array|vector"
 )
 _FACT = re.compile(r"(?i)(?:det|determinant|tr|trace|parity)(?:\(\w+\))?\s*[:=]\s*[-+]?[\d.]+|>>>?")
 
@@ -55,8 +59,10 @@ class Margins:
         above = self._head[line - 2] if 2 <= line <= len(self._head) else ""
         return found[1] if (found := re.fullmatch(r"\s*(?:#+|%+|//)\s*(.*\S)\s*", above)) else ""
 
-    def skip(self, line: int, text: str, *, is_header: bool = False, is_below: bool = False) -> None:
-        """A title or a footer, unless it might bear on the operator."""
+    def skip(
+        self, line: int, text: str, *, is_header: bool = False, is_understood: bool = False, is_below: bool = False
+    ) -> None:
+        """A title or a footer, unless it might bear on the operator. Of a header, every cell may be understood."""
         text = text.strip(' \t,;|"')
         if size := SIZE.fullmatch(text):
             rows, *_ = lengths = [int(length) for length in size.groups() if length]
@@ -69,7 +75,9 @@ class Margins:
                 f"line {line}: cannot read {quoted(text)}, which looks like {cause} and so might alter the operator. "
                 "Work it into the numbers, or begin the line with # if it is a remark"
             )
-        if is_header:
+        if size:
+            self.notes.append(f"took line {line} ({quoted(text)}) as the size")
+        elif is_understood:
             self.notes.append(f"took line {line} ({quoted(text)}) as a header")
         else:
             self._skipped.append((line, text))
@@ -86,6 +94,8 @@ class Margins:
         if lengths:
             self._sizes.append((line, text, _counts(lengths[:2])))
         names = re.findall(r"[^\W\d]\w*", re.sub(r"\[.*?\]|\(.*?\)|<.*>|(?<!:):(?!:).*|\bPROGMEM\b", " ", text))
+        if any(has_word(word) and not _DECLARING.fullmatch(word) for word in names[:-1]):
+            self._skipped.append((line, text))
         return names[-1] if names else ""
 
     def around(self, reading: Reading) -> Reading:
@@ -97,7 +107,7 @@ class Margins:
         skipped = [f"skipped as text: {', '.join(shown[:5])}"] * bool(shown)
         if len(shown) > 5:
             skipped[0] += f", and lines {listed([str(line) for line, _ in sorted(self._skipped)[5:]])}"
-        return attrs.evolve(reading, notes=(*skipped, *self.notes, *reading.notes))
+        return attrs.evolve(reading, notes=(*self.notes, *reading.notes), changes=(*skipped, *reading.changes))
 
 
 def _counts(lengths: list[int]) -> set[int]:

@@ -21,8 +21,14 @@ _SMALLEST_GRID = {"wrapped": 2, "loose": 8, "nested": 64}  # that is a permutati
 def read(table: Table, margins: Margins, source: Source) -> Reading:
     if table.form == "loose":
         table = _without_factor_line(labels.without_size_line(table, margins, source), margins)
+    if table.form == "loose" and _are_clauses(table, source):
+        raise InputError(
+            "each row ends with its only 0, as DIMACS clauses do. If so, begin with 'p cnf VARIABLES CLAUSES'"
+        )
     is_numeric = source.use == "state" or table.factor is not None
     first = table.rows[0]
+    if wants_function(source) and table.width == 2 and all(text[:1].isalpha() for text in table.column(0)):
+        _refuse_a_table_for_each_output(table.column(1), first.line, source)
     if not is_numeric:
         table = labels.without_row_numbers(table, margins)
         if first.sign in ("->", "<-") or (first.sign in (":", "=") and len(first.cells) == 2):
@@ -44,6 +50,14 @@ def read(table: Table, margins: Margins, source: Source) -> Reading:
         return truth_tables.read(table, source)
     table = labels.in_order(table, down, corner, margins)
     return (None if is_numeric else _as_list(table, margins, source)) or _as_matrix(table, source)
+
+
+def _are_clauses(table: Table, source: Source) -> bool:
+    if len(table.rows) < 2 or not all(row.cells[-1:] == ["0"] and not row.sign for row in table.rows):
+        return False
+    literals = {text for row in table.rows for text in row.cells[:-1]}
+    is_meant = not source.use or any(text.startswith("-") for text in literals)
+    return is_meant and all(re.fullmatch("-?[1-9][0-9]*", text) for text in literals or {""})
 
 
 def _without_factor_line(table: Table, margins: Margins) -> Table:
@@ -104,12 +118,26 @@ def _as_bit_string(table: Table, source: Source) -> Reading | None:
         if is_truth_table:
             return truth_tables.read(table, source)
         return lists.from_bits("".join(table.flat()[0]), source) if longest > 1 else None
+    _refuse_a_table_for_each_output(table.flat()[0], table.rows[0].line, source)
     if is_grid or (longest > _LONGEST_VALUE and source.outputs is None):
         raise InputError(
             f"line {table.rows[0].line}: these rows of bits are ambiguous. For one long bit string, pass --outputs 1. "
             "For a value in each row, join its bits and pass --outputs. A truth table lists each input once"
         )
     return None
+
+
+def _refuse_a_table_for_each_output(texts: list[str], line: int, source: Source) -> None:
+    """Where the strings outnumber their bits, as in an S-box, they are values unless --outputs counts them."""
+    count, length = len(texts), len(texts[0])
+    fits = source.outputs == count if source.outputs else count <= length
+    is_table = length >= 4 and length.bit_count() == 1
+    if count > 1 and fits and is_table and all(re.fullmatch(f"(?!0[xX])[-01xX]{{{length}}}", text) for text in texts):
+        raise InputError(
+            f"line {line}: these bit strings are ambiguous: each may be one value, the truth table of one output, or "
+            "a part of one long string. For values, begin each with 0b; for one string, pass --outputs 1; or else "
+            "write a row 'input -> outputs' for each input"
+        )
 
 
 def _as_matrix(table: Table, source: Source) -> Reading:
@@ -148,13 +176,13 @@ def from_rows(rows: Rows, lines: list[int], source: Source, form: str) -> Readin
     if len(rows) == width == 1 and (form != "nested" or source.use or rows[0][0].integer() not in (1, -1)):
         raise InputError("this is one number, not a matrix")
     if source.use == "state" and (len(rows) == 1 or form == "wrapped"):
-        return grids.from_rows([[number] for row in rows for number in row], tall=True)
+        return grids.from_rows([[number] for row in rows for number in row], tall=True, poll=source.poll)
     if len(rows) == 1 < width:
         raise InputError(
             f"not square: there is one row of {width:,} entries, and it is no permutation. For a state, pass --as state"
         )
     may_be_tall = source.use == "state" or form == "nested" or (width > 1 and width.bit_count() == 1)
-    reading = grids.from_rows(rows, lines, tall=may_be_tall)
+    reading = grids.from_rows(rows, lines, tall=may_be_tall, poll=source.poll)
     if source.use == "state" or len(rows) == width:
         return reading
     if form == "loose" and lines and lines[width] - lines[width - 1] > lines[1] - lines[0]:

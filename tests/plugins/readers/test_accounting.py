@@ -3,7 +3,7 @@
 import pytest
 
 from support import corpus, read_text
-from thsynth import InputError, Matrix
+from thsynth import InputError, Matrix, synthesize
 
 TURN = Matrix([[1, -1], [1, 1]], 1)
 BACK = TURN.inverse()
@@ -63,7 +63,9 @@ def latex(body, before="", after=""):
         ("np.matrix('1 -1; 1 1')", TURN),
         ("[1, -1\n 1, 1]", TURN),
         ("[0, 1\n -1, 0]", Matrix([[0, 1], [-1, 0]])),
-        ("U = [1 -1; ... top\n 1 1]".replace(" top", " % top"), TURN),
+        ("U = [1 -1; ... % top\n 1 1]", TURN),
+        ("U = -0.5 * ... half of it\n [1 -1; ... row 1\n 1 1 ...\n];", -TURN),
+        ("-0.5 * ...\n1 -1\n1 1", -TURN),
         ("%{\n[1 0; 0 1]\n%}\nU = [1 -1; 1 1]", TURN),
         ("const double U[2][2] = {{M_SQRT1_2, -M_SQRT1_2}, /* top */ {M_SQRT1_2, M_SQRT1_2}};", TURN),
         ("The matrix is [[1, -1], [1, 1]].", TURN),
@@ -221,6 +223,9 @@ def test_what_surrounds_the_numbers_is_understood(text, matrix):
         ("(1,2,4,3)", "line 1: .* a cycle or a list"),
         ("(0 1)(4 5)", "line 1: cycles"),
         ("[0, 1] * 2", "repeated"),
+        ("[0, 1, ...\n]", "left out"),
+        ("[[0, 1], [1, 0]] @ eye(2) ⊗ eye(2)", "conventions differ"),
+        ("tbl 4 2 2\n" + PAIRS, "line 1: .* another format"),
         ("0001", "line 1: '0001' is one number.*--as"),
         ("2", "line 1: '2' is one number"),
         ("[[2]]", "one number"),
@@ -268,4 +273,30 @@ def test_what_might_alter_the_operator_is_refused_by_its_line(text, cause):
     ],
 )
 def test_what_is_dropped_or_guessed_has_a_note(text, note):
-    assert [each for each in read_text(text).notes if note in each]
+    reading = read_text(text)
+    assert [each for each in (*reading.notes, *reading.changes) if note in each]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "inverse of the matrix:\n" + ROWS,
+        "inverse of the matrix\n" + ROWS,
+        "inverse of the matrix:\n[1, 2, 3, 0]",
+        "inverse of U = [1, 2, 3, 0]",
+        ROWS + "\nread it backwards",
+        "adder\n.i 1\n.o 1\n1 1",
+        ".v a\n.backwards\nBEGIN\nEND",
+    ],
+)
+def test_strict_refuses_text_that_was_skipped(text):
+    with pytest.raises(InputError, match=r"strict.*skipped"):
+        synthesize(read_text(text), strict=True)
+
+
+@pytest.mark.parametrize(
+    "text", ["# a title\n" + ROWS, "in out\n" + PAIRS, "n = 4\n" + ROWS, "static const int s[4] = {1, 2, 3, 0};"]
+)
+def test_what_is_understood_is_no_change(text):
+    reading = read_text(text)
+    assert (reading.matrix, reading.changes) == (CYCLE, ())

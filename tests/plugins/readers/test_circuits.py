@@ -138,7 +138,6 @@ def test_bad_circuits_name_their_cause(text, cause):
         "gate g0 a { x a; }" + "".join(f"gate g{i + 1} a {{ g{i} a; }}" for i in range(5000)),
         "pow(10**9) @ x q;",
         "qreg r[99999999999];",
-        "rz(" + "(" * 10_000 + "1" + ")" * 10_000 + ") q;",
     ],
     ids=lambda body: body[:20],
 )

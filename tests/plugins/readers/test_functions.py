@@ -111,7 +111,7 @@ def test_the_options_reach_the_function():
     assert read("[0, 1, 1, 2]", "value", outputs=5).operator == Function(SUM.values, 5, "value")
     assert read("0100 1101", "phase").operator == SKEW.used_as("phase")
     assert read("0100\n1101", "xor", outputs=1).operator == SKEW
-    assert read("0100\n1101", "xor").operator == Function([4, 13])
+    assert read("0100\n1101", "xor", outputs=4).operator == Function([4, 13])
     assert read("0a0a", "xor", outputs=4).operator == Function([0, 10, 0, 10])
     assert read("a & b", "phase").operator.use == "phase"
 
@@ -144,6 +144,12 @@ def test_the_options_reach_the_function():
         ("¬p ∨ (q ⊕ r) → p ∧ 1", tabulated(lambda p, q, r: not (not p or q != r) or p, 3)),
         ("F = A'B + (A + C)(B + C')", tabulated(lambda a, b, c: (b > a) or ((a or c) and b >= c), 3)),
         ("Or(And(a, Not(b), c), Xor(a, b))", tabulated(lambda a, b, c: a != b, 3)),
+        ("Not(a) & b", [0, 1, 0, 0]),
+        ("c & Implies(a, b) | ITE(a, b, c) & Nor(a, b)", tabulated(lambda a, b, c: c and a <= b, 3)),
+        (r"$(\neg x_1 \lor x_{2}) \land \overline{x_1 \oplus \bar{x}_2}$", [0, 1, 0, 0]),
+        ("f(S, A, B) = S'A + S*B", tabulated(lambda s, a, b: b if s else a, 3)),
+        ("% one clause\np cnf 2 1\n1 2 0", [0, 1, 1, 1]),
+        ("adder\n.i 2\n.o 1\n11 1", [0, 0, 0, 1]),
         ('f = "(a ==\n b) AND\n c"', tabulated(lambda a, b, c: a == b and c, 3)),
         ("f(b, a, c) = a & ~b", tabulated(lambda b, a, c: a > b, 3)),
         ("t = a & b\ncarry = t; total = (a | b)\n  ^ t", [0, 1, 1, 2]),
@@ -171,6 +177,21 @@ def test_a_wide_pla_is_a_network_that_agrees_with_the_table(kind):
     network = function(20).network
     values = [network.evaluate([*bits, *rng.choices((0, 1), k=20)]) for bits in itertools.product((0, 1), repeat=4)]
     assert [4 * a + 2 * b + c for a, b, c in values] == table_of(function(0))
+
+
+def test_a_formula_means_what_python_makes_of_it_or_is_refused():
+    rng, agreed = random.Random(0), 0
+    for _ in range(200):
+        signs = rng.choices(["&", "|", "^", "and", "or"], k=3)
+        text = "a {} b {} c {} d".format(*signs)
+        try:
+            function = read(text).operator
+        except InputError:
+            assert {"and", "or"} & set(signs)
+            continue
+        assert table_of(function) == tabulated(eval(f"lambda a, b, c, d: {text}"), 4), text
+        agreed += 1
+    assert agreed > 75
 
 
 def test_a_large_cnf_keeps_its_structure():
@@ -233,6 +254,19 @@ def test_a_large_cnf_keeps_its_structure():
         ("1 3\n1 2\n1 1\n2 1 0 1 2 OR", None, "line 4: 'OR' is no gate"),
         ("1 3\n1 2\n1 1\n1 1 0 2 AND", None, "line 4: cannot read"),
         ("x0*x1 + x2", "xor", r"line 1: \+ is ambiguous"),
+        ("x0*x1 + x2", None, r"line 1: \+ is ambiguous"),
+        ("y0 = x0*x1 ^ x2\ny1 = x0 + x1*x2", None, r"line 2: \+ is ambiguous"),
+        ("y0 = ~x0\ny1 = x0 + x1*x2", None, r"line 2: \+ is ambiguous"),
+        ("Y = S'A + SB", None, "SB may be one variable or an AND"),
+        ("Y = S' + QT", None, "QT may be one variable or an AND"),
+        ("a and b & c | d", None, "conventions differ"),
+        ("def f(p, q):\n    return p and q", None, "Python def"),
+        ("aag 3 2 0 1 1\n2\n4\n6\n6 2 4", "xor", "AIGER"),
+        ("1 -2 0\n2 3 0", None, "p cnf"),
+        ("['00010111', '01101001']", "xor", "ambiguous.* one output"),
+        ("s: 01101001\nc: 00010111\nd: 00000001", "xor", "ambiguous.* one output"),
+        ("[1, -1, 1, 1]", "phase", "For signs"),
+        ("{'00': 0.707, '11': 0.707}", "state", "kets"),
         ("ab ^ cd", None, "line 1: ab may be one variable or an AND"),
         ("not a & b", None, "line 1: conventions differ"),
         ("a | b && c", None, "line 1: conventions differ"),
@@ -259,6 +293,7 @@ def test_refusals(text, use, cause):
     ("text", "note"),
     [
         ("b10 & b9 & a", "its inputs are a, b9, b10"),
+        ("p cnf 2 1\n1 0", "variable 1 is the highest input bit"),
         ("a & ~b + c", "read + as OR"),
         (".i 1\n.o 2\n1 1-", "only some outputs are free"),
         (f".i 17\n.o 1\n{'1' * 17} -", "past 16 inputs"),
@@ -299,10 +334,10 @@ def test_a_permutation_is_a_matrix_only_where_one_can_hold_it():
         ("0.707|01⟩ - 0.707|10⟩", "state", SINGLET, ["rounded"]),
         ("[0, 1, -1, 0]", "state", SINGLET, ["normalised"]),
         ("[ 0.     0.707\n -0.707  0.   ]", "state", SINGLET, ["rounded"]),
-        ("amplitude\n0\n0,707\n-0,707\n0", "state", SINGLET, ["rounded"]),
+        ("amplitude\n0\n0,707\n-0,707\n0", "state", SINGLET, ["skipped", "rounded"]),
         ("|00> 0\n|10> -1\n|01> 1\n|11> 0", "state", SINGLET, ["normalised"]),
         ("0 0.707j -0.707j 0", "state", SINGLET, ["divided out", "rounded"]),
-        ("value,remark\n0,none\n1,up\n-1,down\n0,none", "state", SINGLET, ["normalised"]),
+        ("value,remark\n0,none\n1,up\n-1,down\n0,none", "state", SINGLET, ["skipped", "normalised"]),
         ("1 0", "state", Isometry.from_state([1, 0]), []),
         (npy(np.array([0, 1, -1, 0]) / 2**0.5), "state", SINGLET, ["rounded"]),
         (npy(TALL.to_numpy()), None, TALL, ["rounded"]),

@@ -132,7 +132,7 @@ def outcome(parts, use):
         return operator.inputs, operator.truth_tables(), operator.care()
     if isinstance(operator, thsynth.Word):
         return operator.matrix()
-    return operator, [change for change in reading.changes if not change.startswith("rounded")]
+    return operator, [change for change in reading.changes if not change.startswith(("rounded", "skipped"))]
 
 
 def check_each_change_shows(marked, use=None):

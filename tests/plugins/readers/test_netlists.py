@@ -13,6 +13,7 @@ REAL = ".numvars 3\n.variables a b c\n"
          "h 1; cx 1 2; h 1; cx 1 2; cx 0 2; h 0"),
         ("BEGIN g(b a)\ntof a b\nEND\nBEGIN k\ng a b\nEND\nBEGIN\nk\nX^0 c\nEND", "cx 1 0"),
         ("BEGIN\nH c\nRz(3pi/2^2)^4 a b c\nH c\nRx(3.141592653589793) a\nEND", "ccx 0 1 2; x 0"),
+        ("BEGIN f(x y)\ntof x y\nEND g\nBEGIN\nf a b\nEND", "cx 0 1"),
         ("begin\np3 a,b,c\nV a,b\nV a,b\nend", "ccx 0 1 2"),
     ],
 )  # fmt: skip
@@ -60,6 +61,9 @@ def test_a_wide_truth_table():
         (".v a\nBEGIN\nEND\nBEGIN\nX a\nEND", "line 4: there is one main circuit"),
         (".v a\nBEGIN f\nf\nEND\nBEGIN\nf\nEND", "calls itself"),
         (".v a\nBEGIN\nX^999999999999 a\nEND", "past the limit"),
+        (".v a\nBEGIN f\nX^3000 a\nEND\nBEGIN\n" + "f\n" * 3000 + "END", "9,000,000 gates"),
+        (".v a\nBEGIN\nRZ(1.0) a\nEND", "ambiguous.*QCViewer"),
+        (".v a b\nBEGIN\nX a | b\nEND", "QCViewer"),
         (".v a\nBEGIN\nX^-1 a\nEND", "cannot read"),
         (REAL + ".begin\nt3 a b a\n.end", "line 4: the gate 't3' uses the same qubit twice"),
         (REAL + ".begin\n.end\nt1 a", "line 5: 't1 a' stands after .end"),

@@ -26,6 +26,14 @@ WITH_ANC = "OPENQASM 3;\nqubit[2] q; qubit[1] anc; bit[2] c;\nh anc;\nc[0] = mea
         ("pow(1/2) @ x q[0]; sx q[0]; ctrl @ pow(0.5) @ x q[1], q[2]; csx q[1], q[2];", "x 0; cx 1 2"),
         ("inv @ pow(0.5) @ z q[0]; s q[0]; pow(0.5) @ inv @ z q[1]; sdg q[1]; x q[3];", "x 3"),
         ("h q[1]; ctrl(2) @ gphase(pi) q[0], q[1]; h q[1];", "cx 0 1"),
+        ("gate g(t) a, b { for int i in [1:2:3] { p(i * t) b; cx a, b; cx a, b; } } h q[1]; g(pi/4) q[0], q[1]; h q[1];",
+         "x 1"),
+        ("const int n = 4000000; for int i in [0:1] { int n = 0; for int j in [0:n] { x q[i]; } }", "x 0; x 1"),
+        ('const bit[2] s = "10"; for int i in [0:1] { if (~s[i]) x q[i]; }', "x 0"),
+        ("const uint[2] n = 3; x q[n << 1]; h q[~n];", "x 2; h 0"),
+        ("const angle[4] t = 3 * pi / 2; ry(t + t) q[0]; ry(-t) q[1]; ry(4 * t) q[2];", "h 0; x 0; h 0; x 0; h 1; x 1"),
+        ("const angle[1] t = pi; p(t / 2) q[0]; x q[1];", "x 1"),
+        ("p(" + "-(" * 1000 + "0" + ")" * 1000 + ") q; x q[0];", "x 0"),
         ("/* // */ x/**/q[0]; // /*\nCNOT q[0], q[1];", "x 0; cx 0 1"),
         ("gate g a { x a; } gate g a { x a; } x q[1]; g q[0]; gate x a { h a; } x q[1];", "x 1; x 0; h 1"),
         ("#pragma braket verbatim\nbox { v q[0]; v q[0]; }\n#pragma braket result state_vector", "x 0"),
@@ -78,6 +86,11 @@ def test_a_missing_semicolon_never_swallows_the_next_gate(first):
         (QASM3 + "int n = 1; n += 1; x q[n];", "keep their first value"),
         (QASM3 + "int n; x q[n];", "'n' has no constant value"),
         (QASM3 + "uint[2] n = 4;", r"does not fit the type uint\[2\]"),
+        (QASM3 + "const uint[2] n = 3; if (n + n == 6) x q;", r"overflows the type uint\[2\]"),
+        (QASM3 + "for uint[2] i in [0:3] { if (i + 1 > 3) x q; }", r"overflows the type uint\[2\]"),
+        (QASM3 + "if (~1) x q;", "has a size"),
+        (QASM3 + "ch q[0], q[1]; cp(pi/2) q[0], q[1];", "not real"),
+        ("qreg q[1]; qreg anc[1]; cx q[0], anc[0]; reset anc;", "not back at"),
         (QASM3 + "p(sqrt(-1)) q;", "no real value"),
         (QASM3 + "pow(0.5) @ h q[0];", "fractional power"),
         (QASM3 + "opaque g a; g q[0];", "opaque"),
@@ -110,7 +123,13 @@ def test_refusals(text, cause):
         "{" * 1000 + "}" * 1000,
         "if (true) " * 1000 + "x q;",
         "p(9**9**9) q;",
-        "p(" + "-" * 1000 + "1) q;",
+        "for int i in [1:4000000] { x q[0]; x q[1]; }",
+        "for int i in [1:2000000] h q;",
+        "for int i in [1:3000] for int j in [1:3000] { x q[0]; }",
+        "for int i in [1:4000000] { for int j in [0:i] { x q[0]; } }",
+        "gate g a { for int i in [1:3000] { for int j in [1:3000] { x a; } } }",
+        "gate g a { x a; h a; } for int i in [1:3000000] { if (true) { g q[0]; } }",
+        "def f(qubit a) { for int i in [1:3000] { x a; } } for int i in [1:3000] { f(q[0]); }",
         "let a0 = q;" + "".join(f"let a{i + 1} = a{i} ++ a{i};" for i in range(60)),
     ],
     ids=lambda body: body[:20],
@@ -139,6 +158,16 @@ def test_the_phase_of_u(body, entries, note):
     reading = read_text("OPENQASM 3; qubit q;" + body)
     assert (reading.matrix, reading.changes) == (Matrix(entries, int(np.all(entries))), ())
     assert [note in each for each in reading.notes] == [True] * bool(note)
+
+
+def test_a_reset_of_a_clean_ancilla_does_nothing():
+    reading = read_text("qreg q[1]; qreg anc[1]; reset anc; cx q, anc; cx q, anc; reset anc; x q;")
+    assert reading.operator == Circuit(1, gates("cx 0 1; cx 0 1; x 0"), 1)
+
+
+def test_registers_keep_their_names():
+    assert read_text("qreg a[2]; qreg b[1];").operator.signature.registers == (("a", (0, 1)), ("b", (2,)))
+    assert read_text("qreg anc[2]; qreg q[1];").operator.signature.registers == (("q", (0,)),)
 
 
 def test_a_layout_in_comments_is_noted():

@@ -72,7 +72,8 @@ def test_text_around_a_matrix(text, matrix):
 def test_circuits_are_read_as_they_were_meant(text, same, note):
     reading = read_text(text)
     assert reading.matrix == Circuit(reading.matrix.qubits, gates(same)).matrix()
-    assert note in " ".join(reading.notes) if note else not reading.notes
+    notes = (*reading.notes, *reading.changes)
+    assert note in " ".join(notes) if note else not notes
 
 
 @pytest.mark.parametrize(
