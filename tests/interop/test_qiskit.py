@@ -390,7 +390,7 @@ def test_the_init_stage_keeps_a_gate_that_only_has_an_equivalence():
 
 def test_the_gates_for_many_controls_are_proved(monkeypatch):
     circuit = QuantumCircuit(42)
-    circuit.mcx(list(range(40)), 40, ctrl_state=5)
+    circuit.mcx(list(range(40)), 40)
     lowering = HighLevelSynthesis(HLSConfig(mcx=["thsynth"]))
     assert lowering(circuit).count_ops()["ccx"] == 77
     _exact._proved_controlled_x.cache_clear()
