@@ -1,9 +1,4 @@
-"""Hot loops that Numba compiles on first use, and threads to run them on.
-
-A kernel is a plain function of arrays and integers, and may call other kernels. Its source also runs
-in the interpreter, so it must mean the same there: keep arithmetic that wraps around in NumPy scalars,
-and never mix signed with unsigned 64-bit integers.
-"""
+"""Hot loops that Numba compiles on first use, and threads to run them on. `thsynth.toolkit.kernels` is the guide."""
 
 import contextlib
 import functools
