@@ -24,6 +24,7 @@ from thsynth._compiled import seconds_compiling
 from thsynth._search.runner import Runner
 
 FOLDERS = [CORPUS, CORPUS.with_name("textbook"), CORPUS.with_name("functions")]
+_SLACK = 3  # A search is told to finish well before its time limit.
 
 
 def nothing(*_: object, **__: object) -> None:
@@ -187,7 +188,7 @@ def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit:
     for row, before in took_part:
         if before.cpu > cpu - cpu_without:
             break
-        after = bench.run(row, min(time_limit, cpu), without=part)
+        after = bench.run(row, min(time_limit, _SLACK * cpu), without=part)
         cpu_with, cpu_without = cpu_with + before.cpu, cpu_without + after.cpu
         if before.timed_out or after.timed_out or before.toffolis is None:
             cut_short += 1

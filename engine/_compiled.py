@@ -177,9 +177,7 @@ class _Compilations:
     def on_start(self, _: object) -> None:
         self._depth += 1
         self.clock = seconds_compiling(), time.monotonic()
-        for key in list(self.listeners):
-            if say := self.listeners.pop(key, None):
-                say(_COMPILING)
+        announce(_COMPILING)
 
     def on_end(self, _: object) -> None:
         self._depth = max(self._depth - 1, 0)
@@ -207,6 +205,13 @@ def announcing(say: Callable[[str], None]) -> Iterator[None]:
         _compilations.listeners.pop(key, None)
 
 
+def announce(line: str) -> None:
+    """Tell those who have not yet heard of a compilation, which may be a worker's."""
+    for key in list(_compilations.listeners):
+        if say := _compilations.listeners.pop(key, None):
+            say(line)
+
+
 def _compiler_lock() -> Any:
     import numba  # The whole of it, which waits for another thread that is importing it.
 
@@ -227,6 +232,7 @@ def _after_fork() -> None:
 if hasattr(os, "register_at_fork"):
     # Later hooks run first, so this one precedes that of `logging`, whose lock the compiler needs.
     os.register_at_fork(before=_before_fork, after_in_parent=_after_fork, after_in_child=_after_fork)
+    os.register_at_fork(after_in_child=_compilations.listeners.clear)
 
 
 @functools.cache

@@ -16,8 +16,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-import thsynth._compiled  # noqa: F401 (It makes a fork wait for a thread that is compiling.)
 from thsynth._batch.jobs import Answer, Job, Recipe, work
+from thsynth._compiled import announce, announcing
 
 # Forking starts at once and needs no __main__ guard in the caller's script, but is safe only on Linux.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
@@ -50,7 +50,10 @@ def run_locally(
             ready = wait([worker.pipe for worker in busy], timeout=min(max(soonest, 0), 60))
             answers = []
             for worker in [w for w in busy if w.pipe in ready or w.deadline < time.monotonic()]:
-                answers.append((worker.key, worker.collect()))
+                if isinstance(answer := worker.collect(), str):
+                    announce(answer)
+                    continue
+                answers.append((worker.key, answer))
                 busy.remove(worker)
                 idle += [worker] * (not worker.pipe.closed)
     finally:
@@ -79,12 +82,13 @@ class _Worker:
         with suppress(OSError):  # If the worker is dead, `collect` says so.
             self.pipe.send(job)
 
-    def collect(self) -> Answer:
+    def collect(self) -> Answer | str:
+        """Its answer, or the line which says that it has begun to compile."""
         if not self.pipe.poll():
             self.stop()
             return Answer.error("the work ran far past the time limit and was killed; a plugin may hang")
         try:
-            answer: Answer = self.pipe.recv()
+            answer: Answer | str = self.pipe.recv()
         except (EOFError, OSError):
             self._process.join(1)
             self.stop()
@@ -104,7 +108,7 @@ def _serve(pipe: Connection, recipe: Recipe, compiling: Any) -> None:
     gc.freeze()  # A finaliser of the parent's garbage could delete its files, or wait for a thread that is not here.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threading.Thread(target=_watch, args=(compiling,), daemon=True).start()
-    with suppress(EOFError, OSError):
+    with announcing(pipe.send), suppress(EOFError, OSError):
         while True:
             pipe.send(work(pipe.recv(), recipe))
 

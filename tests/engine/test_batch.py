@@ -14,6 +14,7 @@ from in_process import call
 from support import COMMAND, fake_package, installed, run, strategy, write_lines
 from thsynth import InputError, batch
 from thsynth._batch import processes
+from thsynth._compiled import announce, announcing
 
 
 @pytest.fixture(autouse=True)
@@ -142,6 +143,19 @@ def test_a_worker_is_not_killed_while_it_compiles(monkeypatch):
     monkeypatch.setattr(processes, "_WATCH_SECONDS", 0.05)
     write(a_json=SWAP)
     assert next(batch("a.json", "out", strategy=strategy("compiles", compiles), time_limit=1))["status"] == "ok"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the plugin here reaches its workers by fork")
+def test_the_caller_hears_once_that_workers_compile():
+    def compiles(problem, context):
+        announce("compiling")
+        yield thsynth.Circuit(1, [thsynth.Gate("x", (0,))])
+
+    write(in__a_json=SWAP, in__b_json=SWAP)
+    heard = []
+    with announcing(heard.append):
+        statuses = [line["status"] for line in batch("in", "out", strategy=strategy("compiles", compiles), jobs=2)]
+    assert (statuses, heard) == (["ok", "ok"], ["compiling"])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only a forked worker inherits garbage")
