@@ -122,7 +122,7 @@ search = _together(
         metavar="STRATEGY.KEY=VALUE",
         help="Set an option of a strategy.",
     ),
-    click.option("--strict", is_flag=True, help="Refuse an input that must be changed, or taken on trust."),
+    click.option("--strict", is_flag=True, help="Refuse an input that must be changed, cut or taken on trust."),
 )
 synthesis = _together(
     search,

@@ -91,13 +91,13 @@ def _is_operator(circuit: Circuit, clock: Clock) -> bool:
 
 
 def _check_possible(problem: Problem, forms: Forms) -> None:
-    matrix, exponent = forms.matrix, forms.sqrt2_exponent or 0
+    exponent = forms.sqrt2_exponent or 0
     if problem.gate_set == "k" and exponent % 2:
         raise NoResultError(
             f"the exponent {exponent} is odd, and K only ever divides by 2, so this operator "
             "has no K-only form. It needs one H"
         )
-    if matrix and not problem.ancillas and matrix.qubits >= 4 and matrix.determinant() == -1:
+    if not problem.ancillas and forms.needs_ancilla:
         raise NoResultError(
             "the determinant is -1, and on 4 or more qubits every gate has determinant +1, so no circuit "
             "without an ancilla exists. Allow one ancilla"

@@ -66,6 +66,11 @@ class Forms:
         return bound_until(self.matrix.padded(), lambda: self._clock.cuts_at(moment))
 
     @property
+    def needs_ancilla(self) -> bool:
+        """On 4 or more qubits, every gate has determinant +1."""
+        return self.matrix is not None and self.matrix.qubits >= 4 and self.matrix.determinant() == -1
+
+    @property
     def sqrt2_exponent(self) -> int | None:
         columns = self.spec if isinstance(self.spec, Isometry) else self.matrix
         return None if columns is None else columns.sqrt2_exponent

@@ -109,6 +109,8 @@ class Portfolio:
         )
         ceiling = self.goal.to_beat if below is None else Cost(math.ceil(below), 0, 0) if below < math.inf else None
         goal = CircuitGoal(problem, Forms(spec, clock), self.session, ceiling)
+        if not quick and not problem.ancillas and goal.forms.needs_ancilla:  # A search would never give up.
+            return None
         entries = [input_entry(spec)] if isinstance(spec, Circuit) else []
         entries += [entry for entry in self.session.helpers(busy) if not (quick and entry.component.improves)]
         end = asker.term.end if self.goal.best is not None else self._outer.end

@@ -196,6 +196,14 @@ def test_a_search_on_a_table_is_a_second_opinion_near_the_bound():
         assert efforts.pop() == effort
 
 
+def test_a_piece_that_has_no_circuit_is_not_searched():
+    searched, answers = [], []
+    asker = strategy("asker", lambda _, context: answers.append(context.solve(many_controls(3), ancillas=0)) or [CHAIN])
+    with installed(strategies=[strategy("helper", lambda problem, _: searched.append(problem) or [])]):
+        synthesize(many_controls(3), strategy=asker)
+    assert (answers, searched) == ([None], [])
+
+
 def test_a_pass_runs_before_any_search_and_hides_nothing_from_it():
     turns = []
 
