@@ -7,8 +7,6 @@ from thsynth._values.gate import Gate
 from thsynth.algebra import Frame, Move, Patch, Substitution
 from thsynth.toolkit._circuits.writing import Timed, write
 
-_LARGEST_THOROUGH = 40_000  # wires times moves
-
 
 class Stretch:
     """`gates` and `moves` are on the stretch's own wires, where wire i stands for `wires[i]`.
@@ -27,7 +25,7 @@ class Stretch:
         # The time of a move is the position of the gate near which it is best written.
         self._times = [position for position, gate in enumerate(self.gates) if gate.name == "ccx"]
         self._is_new = [False] * len(self._times)
-        self._turns: list[Timed] = []
+        self._changes: list[Timed] = []
         self._written: Sequence[Gate] | None = self.gates
 
     @property
@@ -51,10 +49,12 @@ class Stretch:
         before, times, is_new = self.moves.copy(), self._times, self._is_new
         origins = step.apply(self.moves)
         fresh = [place for place, origin in enumerate(origins) if origin is None]
-        heirs = _heirs([before[position] for position in step.positions], [self.moves[place] for place in fresh])
+        predecessors = _predecessors(
+            [before[position] for position in step.positions], [self.moves[place] for place in fresh]
+        )
         self._times = [0 if origin is None else times[origin] for origin in origins]
         self._is_new = [origin is None or is_new[origin] for origin in origins]
-        for place, (index, is_same) in zip(fresh, heirs, strict=True):
+        for place, (index, is_same) in zip(fresh, predecessors, strict=True):
             position = step.positions[index]
             self._times[place], self._is_new[place] = times[position], is_new[position] or not is_same
         if step.cliffords:
@@ -68,24 +68,23 @@ class Stretch:
     def follow(self, other: "Stretch") -> None:
         """Become what another stretch with equal `gates` has become."""
         self.moves, self.steps, self.saved = other.moves.copy(), other.steps.copy(), other.saved
-        self._times, self._is_new, self._turns = other._times, other._is_new, other._turns
+        self._times, self._is_new, self._changes = other._times, other._is_new, other._changes
         self._written = other._written
 
-    def patch(self, *, hasty: bool = False) -> Patch:
-        """Few gates for the moves as they are now, with the steps. Unless `hasty`, it tries several ways."""
+    def patch(self) -> Patch:
+        """Few gates for the moves as they are now, with the steps."""
         if self._written is None:
             left_over = [move for step in reversed(self.steps) for move in step.cliffords]
-            width, thorough = len(self.wires), not hasty and len(self.wires) * len(self.moves) <= _LARGEST_THOROUGH
-            self._written = write(self.gates, width, self._scheduled(), self._turns, left_over, self._poll, thorough)
+            self._written = write(self.gates, len(self.wires), self._scheduled(), self._changes, left_over, self._poll)
         return Patch(self.begin, self.end, _renamed(self._written, dict(enumerate(self.wires))), tuple(self.steps))
 
     def _leave_over(self, cliffords: Sequence[Move], time: int) -> None:
         """Note when the frame changes by these Cliffords. Like moves, the later ones are seen through them."""
-        later = [each for each in self._turns if each.time > time]
+        later = [each for each in self._changes if each.time > time]
         for clifford in reversed(cliffords):
             later = [each._replace(move=_seen_through(clifford, each.move)) for each in later]
-        earlier = self._turns[: len(self._turns) - len(later)]
-        self._turns = [*earlier, *(Timed(time, move) for move in reversed(cliffords)), *later]
+        earlier = self._changes[: len(self._changes) - len(later)]
+        self._changes = [*earlier, *(Timed(time, move) for move in reversed(cliffords)), *later]
 
     def _scheduled(self) -> list[Timed]:
         """The moves in the order of their times. Where that would be illegal, new moves give way first."""
@@ -109,7 +108,7 @@ class Stretch:
         return [Timed(times[place], moves[place]) for place in order]
 
 
-def _heirs(old: Sequence[Move], new: Sequence[Move]) -> Iterable[tuple[int, bool]]:
+def _predecessors(old: Sequence[Move], new: Sequence[Move]) -> Iterable[tuple[int, bool]]:
     """For each new move, the old one whose time it takes, and whether it is that very move."""
     if old == new:
         return ((index, True) for index in range(len(old)))

@@ -17,6 +17,9 @@ from thsynth.algebra._synthesis import Writer
 _ROWS = 7  # for each move: all its members, so that their weight does not depend on its basis
 _MOST_COMPARED = 7  # columns, of which all pairs are weighed for one gate
 _MOVES_COMPARED = 4
+_GUIDE_COST = 8  # of a bit on the way back to the guide
+_MOVE_COST, _HORIZONS = 4, (1, 3, 12)  # of a bit, once for each of these counts of next moves that it is in
+_TURN_COST = 6  # of the two H around a CX
 
 
 class Timed(NamedTuple):
@@ -26,39 +29,25 @@ class Timed(NamedTuple):
     move: Move
 
 
-class _Style(NamedTuple):
-    """What a bit costs in the way back to the guide, and in each of the next so many moves."""
-
-    guide: int
-    horizons: tuple[tuple[int, int], ...]
-
-
-_STYLES = (_Style(6, ((1, 1), (4, 1))), _Style(2, ((1, 1), (3, 1), (12, 1))), _Style(1, ()))
-
-
 def write(
     guide: Sequence[Gate],
     width: int,
     moves: Sequence[Timed],
-    turns: Sequence[Timed],
+    frame_changes: Sequence[Timed],
     left_over: Sequence[Move],
     poll: Callable[[], None],
-    thorough: bool,
 ) -> list[Gate]:
     """Gates for the moves, then `left_over`, then the guide's Clifford, with the exact sign.
 
-    `turns` only help: they say at which times the guide's frame changes by what is left over.
+    `frame_changes` only help: they say at which times the guide's frame changes by what is left over.
     """
     cliffords = [*Product.of(width, left_over).circuit().gates] if left_over else []
     cliffords += [gate for gate in guide if gate.name != "ccx"]
-    turns = [each for each in turns if len(each.move.paulis) == 2]
-    events = sorted([*turns, *moves], key=lambda each: each.time)
-    attempts = []
-    for style in _STYLES if thorough else _STYLES[1:2]:
-        gates = _GuidedWriter(width, events, style, poll).along(guide, events)
-        rest = Clifford(width, [*(gate for gate in reversed(gates) if gate.name != "ccx"), *cliffords])
-        attempts.append(gates + list(rest.circuit(poll).gates))
-    return min(attempts, key=len)
+    frame_changes = [each for each in frame_changes if len(each.move.paulis) == 2]
+    events = sorted([*frame_changes, *moves], key=lambda each: each.time)
+    gates = _GuidedWriter(width, events, poll).along(guide, events)
+    rest = Clifford(width, [*(gate for gate in reversed(gates) if gate.name != "ccx"), *cliffords])
+    return [*gates, *rest.circuit(poll)]
 
 
 def _members(move: Move) -> list[Pauli]:
@@ -74,11 +63,10 @@ class _GuidedWriter(Writer):
 
     hides_signs = False
 
-    def __init__(self, width: int, events: Iterable[Timed], style: _Style, poll: Callable[[], None]) -> None:
+    def __init__(self, width: int, events: Iterable[Timed], poll: Callable[[], None]) -> None:
         super().__init__(width, Frame(), (row for _, move in events for row in _members(move)), poll)
-        self._style = style
         self._guide = (1 << 2 * width) - 1
-        self._turn_to(2 * width)
+        self._advance_to(2 * width)
 
     def along(self, guide: Sequence[Gate], events: Sequence[Timed]) -> list[Gate]:
         done = 0
@@ -91,15 +79,15 @@ class _GuidedWriter(Writer):
                 self.write_move([base, base + 1, base + 3])
             elif move.paulis:
                 self._conjugate_guide(base, base + 1)
-            self._turn_to(base + _ROWS)
+            self._advance_to(base + _ROWS)
         while self._approach(range(len(self._columns))):
             pass
         return self.output.gates()
 
-    def _turn_to(self, base: int) -> None:
+    def _advance_to(self, base: int) -> None:
         """The move at hand now starts in this row."""
         self._base = base
-        self._horizons = [((1 << _ROWS * count) - 1 << base, cost) for count, cost in self._style.horizons]
+        self._horizons = [(1 << _ROWS * count) - 1 << base for count in _HORIZONS]
 
     # The guide
 
@@ -160,16 +148,16 @@ class _GuidedWriter(Writer):
         return has_written
 
     def _cost(self, index: int, column: int) -> int:
-        total = 4 * self._style.guide * (column & self._guide ^ 1 << index).bit_count()
-        for rows, cost in self._horizons:
-            total += 4 * cost * (column & rows).bit_count()
+        total = _GUIDE_COST * (column & self._guide ^ 1 << index).bit_count()
+        for rows in self._horizons:
+            total += _MOVE_COST * (column & rows).bit_count()
         return total
 
     def _change(self, u: int, v: int) -> int:
         """What the gate (u, v) does to the cost. It pays for its two H, if it needs them."""
         columns, cost = self._columns, self._cost
         after = cost(u, columns[u] ^ columns[v ^ 1]) + cost(v, columns[v] ^ columns[u ^ 1])
-        return after - cost(u, columns[u]) - cost(v, columns[v]) + (~(u ^ v) & 1) * 3 * self._style.guide
+        return after - cost(u, columns[u]) - cost(v, columns[v]) + (~(u ^ v) & 1) * _TURN_COST
 
     # The moves
 
@@ -181,7 +169,7 @@ class _GuidedWriter(Writer):
             pool = [index for index in indices if pauli >> (index ^ 1) & 1] or indices
             pairs = self._alike(pool) if len(pool) > _MOST_COMPARED else permutations(pool, 2)
             gates = [(u, s ^ 1) for u, s in pairs if u ^ s > 1]
-            u, v = min(gates, key=lambda gate: self._change(*gate) + self._own_change(*gate))
+            u, v = min(gates, key=lambda gate: self._change(*gate))
             self._join(u, v)
             pauli ^= 1 << u | (pauli >> (u ^ 1) & 1) << v
         return pauli.bit_length() - 1
@@ -196,9 +184,3 @@ class _GuidedWriter(Writer):
             _MOST_COMPARED, neighbours, lambda pair: (ahead[pair[0]] ^ ahead[pair[1]]).bit_count()
         ):
             yield from ((u, s), (s, u))
-
-    def _own_change(self, u: int, v: int) -> int:
-        """What the gate does to the rest of the move at hand, where each column left costs a gate."""
-        columns, rows = self._columns, 127 << self._base
-        after = bool((columns[u] ^ columns[v ^ 1]) & rows) + bool((columns[v] ^ columns[u ^ 1]) & rows)
-        return (after - bool(columns[u] & rows) - bool(columns[v] & rows)) * (16 * self._style.guide + 32)

@@ -13,7 +13,6 @@ from thsynth.plugins.strategies.windows._tables import MOST_WIRES
 from thsynth.toolkit.circuits import Draft, Stretch
 
 _MOST_TOFFOLIS = 400  # in a stretch
-_MOST_AT_LEISURE = 4_000  # Toffolis in a circuit whose stretches are written in several ways
 _SCALES = (1.0, 0.8, 0.9, 0.7)  # Other sizes and directions put the cuts elsewhere, so that stretches overlap.
 _WIDE_GAP = 8  # Toffolis above the bound. With fewer to gain, the effort is less.
 
@@ -90,8 +89,7 @@ class _Passes:
         if thorough:
             self._solve(first, ticks)
         self._budget.settle(first)
-        hasty = self._start.toffolis > _MOST_AT_LEISURE
-        if first.saved <= 0 or not draft.keep(first.patch(hasty=hasty)):
+        if first.saved <= 0 or not draft.keep(first.patch()):
             self._in_vain[first.gates] = ticks
             return
         for twin in twins:
