@@ -15,6 +15,7 @@ from thsynth.toolkit.circuits import Stretch
 from thsynth.toolkit.rank import lower_rank
 
 _STEPS_IN_VAIN = 60  # that meet no new state
+_PATIENCE = 1 / 4  # The share of its ticks that the walk may spend without lowering the rank.
 _TICKS_PER_GATE, _TOFFOLIS_TO_DOUBLE = 50, 100  # A gate takes longer to rate among more Toffolis.
 _FAR_BEHIND = 1.2  # The walk gains a few Toffolis, so it cannot make up for a start that is so many times worse.
 
@@ -46,9 +47,14 @@ def exchange(start: Circuit, ticks: float, to_beat: int, seed: int, context: Con
     if not any(_pairs(moves)) or rank(moves) > _FAR_BEHIND * to_beat:
         return None
     pairs, path, needed, in_vain = list(_pairs(moves)), list[Substitution](), 0, 0
-    while pairs and context.spent < end and in_vain < _STEPS_IN_VAIN and not context.running_late():
+    lowered_at = context.spent
+    while pairs and context.spent < min(end, lowered_at + _PATIENCE * ticks) and in_vain < _STEPS_IN_VAIN:
+        if context.running_late():
+            break
         step, trial, known = _exchanged(moves, rng.choice(pairs), rng), moves.copy(), len(ranks)
         step.apply(trial)
+        if rank(trial) < rank(moves):
+            lowered_at = context.spent
         if rank(trial) <= rank(moves):
             moves, pairs = trial, list(_pairs(trial))
             path.append(step)
