@@ -1,3 +1,0 @@
-from thsynth.toolkit.fields import Ring
-
-__all__ = ["Ring"]

@@ -1,3 +1,0 @@
-from thsynth.toolkit.fields import field_forms
-
-__all__ = ["field_forms"]
