@@ -17,6 +17,7 @@ from thsynth.plugins.qiskit import to_qiskit
 
 ROTATIONS = frozenset(("u", "u1", "u2", "u3", "p", "r", "rx", "ry", "rz"))
 
+_PROOF_SECONDS = 60
 _FIXED = ("operator", "ancillas", "measure", "gate_set", "qubit_order", "use", "outputs")
 
 
@@ -81,7 +82,7 @@ def _proved_controlled_x(controls: int, state: int, clean: int, borrowed: int) -
     circuit = thsynth.Circuit.of(target + 1, [*flips, *core, *flips])
     graph = NetworkBuilder(target)
     product = graph.all_of(map(operator.xor, graph.inputs, negated))
-    thsynth.verify(thsynth.Function.from_network(graph.network([product]), "xor"), circuit)
+    thsynth.verify(thsynth.Function.from_network(graph.network([product]), "xor"), circuit, time_limit=_PROOF_SECONDS)
     return circuit
 
 

@@ -150,7 +150,8 @@ class _Parser(Parser[Value]):
             if sign == "%" or (sign == "/" and self._version == 3):
                 function = _remainder if sign == "%" else _quotient
         result = _apply(function, *operands)
-        return result if sign in _UNTYPED else self._typed(result, sign, operands)
+        is_typed = sign == "~" or (Sized in map(type, operands) and sign not in _UNTYPED)
+        return self._typed(result, sign, operands) if is_typed else result
 
     def _typed(self, result: int | Real, sign: str, operands: tuple[Value, ...]) -> Value:
         """Angles, shifts and ~ wrap around. Other overflow is refused, since tools differ on when a type widens."""

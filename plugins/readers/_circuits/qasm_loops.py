@@ -12,6 +12,7 @@ from thsynth.plugins.readers._circuits.qasm_syntax import NAME, Statement, brack
 TYPE = r"(qubit|u?int|float|angle|bool)\b\s*(?:\[([^\]]*)\])?\s*"
 
 _LOOP = re.compile(rf"for\s+(?:{TYPE})?({NAME})\s+in\b(.*)", re.DOTALL)
+_RANGE = re.compile(r"\bin\s*\[([^\]]*)")
 _DECLARATION = re.compile(r"(?:const|let|bit|u?int|float|angle|bool)\b[^=]*")
 
 
@@ -79,8 +80,7 @@ def _least(statement: Statement, scope: Scope, size_of: Callable[[str, Scope], i
 
 
 def _bounds_a_loop(name: str, block: Sequence[Statement]) -> bool:
-    """Perhaps. A loop with no braces is taken whole."""
     return any(
-        (each.keyword == "for" and name in re.findall(NAME, each.text)) or _bounds_a_loop(name, each.body or ())
+        name in re.findall(NAME, " ".join(_RANGE.findall(each.text))) or _bounds_a_loop(name, each.body or ())
         for each in block
     )

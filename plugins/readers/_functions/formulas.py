@@ -93,10 +93,12 @@ def parse(text: str, source: Source) -> Reading:
     return Reading(function_of(graph, list(outputs.values()), source), notes=notes)
 
 
+@functools.lru_cache(maxsize=2**14)
 def _is_name(token: str) -> bool:
     return bool(re.fullmatch(_NAME, token)) and token not in _SIGNS and token not in _CONSTANTS
 
 
+@functools.lru_cache(maxsize=2**14)
 def _operation(token: str) -> str:
     return _SIGNS[token][0] if token in _SIGNS else token[:-1] if token[:-1] in _CALLS and token[-1] == "(" else ""
 

@@ -114,8 +114,8 @@ def _exactly(distinct: Sequence[Number], layout: Layout, phase: float, poll: Pol
     first_line = [ratios[index] for index in lines[0].tolist()]
     square = sum(ratio**2 for ratio in first_line)
     denominator = Exact(Fraction(math.lcm(*(ratio.denominator for ratio in first_line))))._bounded().a
-    scaled = [ratio * denominator for ratio in ratios]
     norm = int(square * denominator**2)
+    scaled = [ratio * denominator for ratio in ratios] if norm.bit_count() == 1 else []
     if norm.bit_count() != 1 or any(each.denominator.bit_count() != 1 for each in scaled):
         _refuse_if_skewed(distinct, layout)
         odd = pivot if norm.bit_count() != 1 else next(i for i, s in enumerate(scaled) if s.denominator.bit_count() > 1)

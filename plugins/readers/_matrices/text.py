@@ -29,14 +29,14 @@ def parse(source: Source) -> Reading:
         raise InputError("this is an AIGER netlist, which is not read. Convert it to Bristol Fashion or a .pla")
     if formulas.is_formula(latex.as_formula(head), wants_function(source)):
         return formulas.parse(latex.as_formula(text), source)
-    refusals = []
+    refusals: list[InputError] = []
     for way in _ways(head):
         margins = Margins(source.plain_text)
         try:
             return margins.around(way(text, margins, source))
-        except LimitError:
-            raise
         except InputError as error:
+            if isinstance(error, LimitError) and not refusals:
+                raise
             refusals.append(error)
     raise refusals[0]
 

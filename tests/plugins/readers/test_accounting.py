@@ -223,6 +223,7 @@ def test_what_surrounds_the_numbers_is_understood(text, matrix):
         ("(1,2,4,3)", "line 1: .* a cycle or a list"),
         ("(0 1)(4 5)", "line 1: cycles"),
         ("[0, 1] * 2", "repeated"),
+        (str([[1] * 64] * 63 + [[-1] * 64]), "not orthogonal"),
         ("[0, 1, ...\n]", "left out"),
         ("[[0, 1], [1, 0]] @ eye(2) ⊗ eye(2)", "conventions differ"),
         ("tbl 4 2 2\n" + PAIRS, "line 1: .* another format"),

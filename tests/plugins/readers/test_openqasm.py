@@ -124,6 +124,7 @@ def test_refusals(text, cause):
         "p(9**9**9) q;",
         "for int i in [1:4000000] { x q[0]; x q[1]; }",
         "for int i in [1:2000000] h q;",
+        "for int i in [1:4000000] for int j in [0:1] x q[i % 4];",
         "for int i in [1:3000] for int j in [1:3000] { x q[0]; }",
         "for int i in [1:4000000] { for int j in [0:i] { x q[0]; } }",
         "gate g a { for int i in [1:3000] { for int j in [1:3000] { x a; } } }",
