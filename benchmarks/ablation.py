@@ -58,12 +58,17 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "inplace: peeling": (_of("inplace._attempts:_peeled"), no_results),
     "measured: erasure": (_of("measured._erasure:erase"), unchanged),
     "measured: exchanges": (_of("measured._exchanges:exchange"), nothing),
+    "oracle: closure": (_of("oracle._networks.closure:_within_one_and"), no_results),
     "oracle: cuts": (_of("oracle._networks.cuts:rewritten"), unchanged),
+    "oracle: factoring": (_of("oracle._attempts:Attempts._factored"), no_results),
     "oracle: field inversion": (_of("oracle._networks.inversion:inversion"), no_results),
+    "oracle: in place": (_of("oracle._compilers.circuits:in_place"), nothing),
     "oracle: integer polynomials": (_of("oracle._networks.arithmetic:arithmetic"), no_results),
+    "oracle: look-ups": (_of("oracle._attempts:narrow_networks"), no_results),
     "oracle: pebbling": (_of("oracle._compilers.pebbling:pebbled"), nothing),
+    "oracle: reduction": (_of("oracle._networks.reduction:Reduction._merge"), nothing),
     "oracle: shared pairs": (_of("oracle._networks.trees:with_shared_pairs"), unchanged),
-    "oracle: walk": (_of("oracle._networks.search:Search._walked"), lambda *_: []),
+    "oracle: walk": (_of("oracle._networks.search:can_walk"), nothing),
     "rank: flips": ("thsynth.toolkit._rank.search:search", unchanged),
     "rank: multipliers": ("thsynth.toolkit._rank.multipliers:rebuild_multipliers", unchanged),
     "reversible: between Cliffords": (_of("reversible._cliffords:between_cliffords"), nothing),
@@ -81,7 +86,8 @@ class Row(NamedTuple):
 class Run(NamedTuple):
     toffolis: int | None
     cpu: float
-    timed_out: bool
+    cut_short: bool
+    """By the clock, or by a strategy that failed."""
     parts: frozenset[str]
 
 
@@ -111,16 +117,16 @@ class Bench:
                 row.reading, measure=row.measure, without=strategies, time_limit=time_limit, jobs=1
             )
         except thsynth.NoResultError:
-            toffolis, timed_out = None, False
+            toffolis, cut_short = None, False
         else:
             if failed := [outcome for outcome in result.outcomes if outcome.status == "failed"]:
-                raise RuntimeError(f"{row.name}, without {without or 'nothing'}: {failed[0]}")
-            toffolis, timed_out = result.toffolis, result.timed_out
+                print(failed[0], file=sys.stderr)
+            toffolis, cut_short = result.toffolis, result.timed_out or bool(failed)
         if seconds_compiling() > compiled:  # Its time was not the search's.
             return self.run(row, time_limit, without)
         idle = {"input", *self.strategies - self._parts}
         parts = frozenset(part for part in self._parts if part.partition(":")[0] not in idle)
-        run = Run(toffolis, time.process_time() - start, timed_out, parts)
+        run = Run(toffolis, time.process_time() - start, cut_short, parts)
         print(f"{row.name}, without {without or 'nothing'}: {toffolis} in {run.cpu:.1f} s", file=sys.stderr)
         return run
 
@@ -179,7 +185,7 @@ def rows_in(path: Path) -> Iterator[Row]:
 
 
 def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit: float, cpu: float) -> list[object]:
-    """The line of the table. A rerun that the clock cuts short says nothing of the part, and is only counted."""
+    """The line of the table. A rerun that is cut short says nothing of the part, and is only counted."""
     if part in bench.missing:
         return [part, "not found"]
     took_part = sorted(((row, run) for row, run in full if part in run.parts), key=lambda pair: pair[1].cpu)
@@ -190,7 +196,7 @@ def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit:
             break
         after = bench.run(row, min(time_limit, _SLACK * cpu), without=part)
         cpu_with, cpu_without = cpu_with + before.cpu, cpu_without + after.cpu
-        if before.timed_out or after.timed_out or before.toffolis is None:
+        if before.cut_short or after.cut_short or before.toffolis is None:
             cut_short += 1
         else:
             changes[row.name] = math.inf if after.toffolis is None else after.toffolis - before.toffolis

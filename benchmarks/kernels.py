@@ -13,7 +13,7 @@ from common import print_table
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import Integers, Product
-from thsynth.plugins.strategies.descent import _gains, _killers, _pauli_depth, _smith
+from thsynth.plugins.strategies.descent import _annihilators, _gains, _pauli_depth, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes
 from thsynth.plugins.strategies.descent._spans import highest_spans
 from thsynth.plugins.strategies.descent._states import Operator
@@ -99,7 +99,7 @@ def scoring_of_moves(qubits: int = 7) -> Iterator[Case]:
 
     table, spinors = tabulate(), operator.spectrum(32).spinors
     moves, sample = next(highest_spans(codes, table.peaks(), qubits, 24)), table.sample(384)
-    images = _killers.hashed_images(spinors, np.random.default_rng(0).integers(2**63, size=(3, size)))
+    images = _annihilators.hashed_images(spinors, np.random.default_rng(0).integers(2**63, size=(3, size)))
     worth, singles = np.ones(len(spinors), np.int64), codes[:, None].copy()
     # Two matrix products, which skip the 4×4 blocks that are 0, and a Walsh transform.
     filled = operator.numerators.reshape(size // 4, 4, -1, 4).any(axis=(1, 3)).mean()
@@ -113,7 +113,7 @@ def scoring_of_moves(qubits: int = 7) -> Iterator[Case]:
     )
     yield Case(
         f"spinors killed by {len(codes):,} Paulis",
-        lambda: _killers.killed(images, worth, singles),
+        lambda: _annihilators.killed(images, worth, singles),
         len(codes) * len(spinors) * (4 * qubits + len(spinors)),  # to form the images, and for their rank
         "64 bits",
     )
