@@ -18,6 +18,7 @@ from thsynth.plugins.strategies.oracle._networks.trees import balanced
 from thsynth.plugins.strategies.oracle._tables import Tables
 
 _FEW_ANDS = 300  # Up to here, a circuit is cheap enough to build in several ways.
+_FEWEST_FOR_LOOK_UP = 5  # ancillas. With fewer, factoring does better.
 _MOST_ANDS_SEARCHED = 10_000  # The searches and the schedules read a network's masks, which are quadratic.
 
 
@@ -65,14 +66,11 @@ class Attempts:
             if problem.minimize == "depth":
                 yield self._shallow(networks, not stage)
             least = min(toffolis(network, function.use, problem.measure, context) for network in networks)
-            if least <= self._fewest:
-                yield [cheapest_circuit(networks, *self._goal, context)]
-            if least < self._fewest and given:
-                yield [cheapest_circuit([balanced(network, context) for network in networks], *self._goal, context)]
+            yield [cheapest_circuit(networks, *self._goal, context, self._fewest)]
             if self._has_table and not stage:
-                if least < self._fewest and problem.ancillas:
+                if least < self._fewest and problem.ancillas >= _FEWEST_FOR_LOOK_UP:
                     narrow = list(narrow_networks(self._tables, problem.ancillas, self._effort, context))
-                    yield [cheapest_circuit(narrow, *self._goal, context)]
+                    yield [cheapest_circuit(narrow, *self._goal, context, self._fewest)]
                 if not is_small and (least < self._fewest or least <= _FEW_ANDS):
                     yield self._factored()
 

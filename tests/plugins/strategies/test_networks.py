@@ -14,12 +14,11 @@ from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
 from thsynth.plugins.strategies.oracle._networks import walk_kernel
 from thsynth.plugins.strategies.oracle._networks.building import and_count, product_of, rebuilt
-from thsynth.plugins.strategies.oracle._networks.cones import Cone
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
 from thsynth.plugins.strategies.oracle._networks.inversion import find_inversion
 from thsynth.plugins.strategies.oracle._networks.search import Search, _finished_stages
 from thsynth.plugins.strategies.oracle._networks.trees import balanced, with_shared_pairs
-from thsynth.plugins.strategies.oracle._networks.walk import Walk, most_ands
+from thsynth.plugins.strategies.oracle._networks.walk import Walk
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -144,27 +143,6 @@ def test_a_table_one_swap_from_an_inversion_is_none():
 
 def test_the_walk_beats_the_schoolbook_multiplier():
     assert ands(of_two(3, 6, operator.mul), effort=0.1) < 15
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_a_cone_may_change_wherever_it_is_not_observed(seed):
-    whole = best(random_table(random.Random(seed), 6, 1 + seed % 2))
-    cone = Cone(whole, Tables.of(whole), whole.and_count // 2, Patient())
-    values = [
-        int(y) if cared else int(y) ^ 1 for y, cared in zip(cone.tables.integers(), cone.tables.flags()[1], strict=True)
-    ]
-    other = best(Function(values, len(cone.tables.outputs)))
-    assert cone.replaced_by(other).truth_tables() == whole.truth_tables()
-
-
-def test_a_network_too_large_to_walk_is_shortened():
-    rng, builder = random.Random(0), NetworkBuilder(13)
-    misses = [
-        functools.reduce(builder.and_, (x ^ rng.getrandbits(1) for x in rng.sample(builder.inputs, 3)))
-        for _ in range(24)
-    ]
-    cnf = Function.from_network(builder.network([functools.reduce(builder.and_, (miss ^ 1 for miss in misses))]))
-    assert ands(cnf, effort=0.1) < most_ands(13) < ands(cnf)
 
 
 def test_the_walk_is_exact_on_tables_that_it_folds():

@@ -1,5 +1,6 @@
 """The best circuit for any of some networks, within a number of ancillas."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from thsynth import Circuit, Context, Network, limits
@@ -10,26 +11,26 @@ from thsynth.plugins.strategies.oracle._compilers.schedules import Schedule, eag
 from thsynth.plugins.strategies.oracle._compilers.wiring import wired
 
 _MOST_TIES = 4
-# Products of pebbling. A table needs no more than a few for each row, since it can be looked up instead.
+# Moves of pebbling. A table needs no more than a few for each row, since it can be looked up instead.
 _LEAST_PATIENCE, _MOST_PATIENCE = 2000, 500_000
 _MOST_ANDS_COMPARED = 200
 _MOST_ANDS_IN_PLACE = 1100  # That schedule takes quadratic time.
 
 
 def cheapest_circuit(
-    networks: Sequence[Network], use: Use, measure: bool, ancillas: int, context: Context
+    networks: Sequence[Network], use: Use, measure: bool, ancillas: int, context: Context, most: float = math.inf
 ) -> Circuit | None:
-    """By Toffolis, then ancillas, then gates. None if no network can be pebbled with so few ancillas."""
+    """By Toffolis, then ancillas, then gates. None if none is found with at most `most` Toffolis."""
     best: tuple[tuple[int, int, int], Schedule] | None = None
     ties = 0
     for floor, _, network in sorted((toffolis(n, use, measure, context), i, n) for i, n in enumerate(networks)):
         ties += best is not None and floor == best[0][0]
-        if best and (floor > best[0][0] or ties > _MOST_TIES):
+        if floor > most or ties > _MOST_TIES:
             break
         for schedule in _schedules(network, use, ancillas, context):
             cost = schedule.toffolis(measure), schedule.ancillas(), schedule.weight()
-            if not best or cost < best[0]:
-                best = cost, schedule
+            if cost[0] <= most and (not best or cost < best[0]):
+                best, most = (cost, schedule), cost[0]
     return best and wired(best[1], measure, ancillas, context)
 
 

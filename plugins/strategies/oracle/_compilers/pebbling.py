@@ -19,7 +19,7 @@ _DEEPEST = 300
 
 
 def pebbled(plan: Plan, ancillas: int, patience: float, context: Context) -> Schedule | None:
-    """A schedule with at most so many ancillas, if one is found in about `patience` products.
+    """A schedule with at most so many ancillas, if one is found in about `patience` moves.
 
     No product of the plan may read an output.
     """

@@ -27,7 +27,7 @@ def plain_circuit(network: Network, use: Use, measure: bool, ancillas: int, cont
         return places[node] >> 1
 
     for is_and, pair in zip(network.is_and.tolist(), network.fanins.tolist(), strict=True):
-        context.spend(5)
+        context.spend(10)
         wires = [wire_of(literal, forward) for literal in pair]
         dead = [wire for wire, literal in zip(wires, pair, strict=True) if not is_and and not fan_outs[literal >> 1]]
         target, width = (dead[-1], width) if dead else (width, width + 1)

@@ -18,8 +18,8 @@ import numpy as np
 from thsynth import Circuit, Context, Gate, Problem
 from thsynth.algebra import Polynomial, controlled_x, gf2
 from thsynth.plugins.strategies.oracle._compilers.plan import Use
+from thsynth.plugins.strategies.oracle._compilers.sparsity import sparsified
 from thsynth.plugins.strategies.oracle._compilers.wiring import erasure, sign_gates
-from thsynth.plugins.strategies.oracle._sparsity import sparsified
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.rank import lower_rank
 

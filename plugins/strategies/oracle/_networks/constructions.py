@@ -11,9 +11,7 @@ from thsynth.plugins.strategies.oracle._networks.closure import closure
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
 from thsynth.plugins.strategies.oracle._networks.inversion import inversion
 from thsynth.plugins.strategies.oracle._networks.orders import Order, diagram_order
-from thsynth.plugins.strategies.oracle._sparsity import sparsified
 from thsynth.plugins.strategies.oracle._tables import Tables
-from thsynth.toolkit.graph import NetworkBuilder
 
 _SMALL = 200  # ANDs in the diagram, up to which many variants of it are cheap to build
 _MOST_ANDS = 30_000
@@ -32,7 +30,6 @@ def constructions(tables: Tables, solve: Callable[[Tables], Network], effort: fl
         networks.append(known.builder.network(map(known.sum_for, tables.outputs)))
     if missing:
         networks += _diagrams(tables, effort, context, min(map(and_count, networks), default=_MOST_ANDS))
-        networks += _after_affine_change(tables, effort, context)
     return networks
 
 
@@ -77,20 +74,3 @@ def _estimate(order: Order, price: int, shape: Shape) -> float:
         return price * sum(order.ands) - (price - 1) * order.ands[0]
     inner = sum(order.ands[:levels]) + sum(order.ands[levels + block :]) + 2**block - block - 1
     return float(price * inner + (price if levels else 1) * order.pending[levels] * (2**block - 1) / 2)
-
-
-def _after_affine_change(tables: Tables, effort: float, context: Context) -> Iterator[Network]:
-    """Diagrams after an affine change of the inputs, if that removes a good part of the monomials."""
-    before = sum(polynomial.bit_count() for polynomial in tables.polynomials)
-    if before > 20 * _SMALL and 3 * before > tables.size * len(tables.outputs):
-        return
-    changes, polynomials = sparsified(tables.polynomials, tables.inputs, [0, 0] + [1] * (tables.inputs - 1), context)
-    if 4 * sum(polynomial.bit_count() for polynomial in polynomials) > 3 * before:
-        return
-    outputs = tuple(gf2.moebius(polynomial, tables.size) for polynomial in polynomials)
-    for network in _diagrams(Tables(tables.inputs, outputs, (1 << tables.size) - 1), effort, context):
-        builder = NetworkBuilder(tables.inputs)
-        bits = list(builder.inputs[::-1])
-        for source, bit in changes:
-            bits[bit] = builder.xor(bits[bit], 1 if source is None else bits[source])
-        yield builder.network(builder.add(network, bits[::-1]))

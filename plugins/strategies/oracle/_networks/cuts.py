@@ -4,7 +4,7 @@ A window has a root, which is an AND or several that are read only as one sum, a
 what it reads spans few dimensions, the root is a small table, and a better network for that may take its place.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from itertools import chain
 
@@ -12,11 +12,12 @@ import numpy as np
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import (
-    Replacement,
-    substituted,
-)
+from thsynth.plugins.strategies.oracle._networks.building import sum_of
 from thsynth.plugins.strategies.oracle._tables import Tables, union
+from thsynth.toolkit.graph import NetworkBuilder
+
+Replacement = tuple[list[int], Network]
+"""The leaves of a window, and a network for its root that reads them."""
 
 _MOST_LEAVES = 6
 _MOST_ANDS = 12
@@ -59,7 +60,7 @@ class _Pass:
         return np.bitwise_count(columns).sum(axis=0).tolist(), [classes[column] for column in readers]
 
     def run(self) -> Network:
-        replacements, zeros, gone = dict[int, Replacement](), 0, self._in_wide_trees()
+        replacements, roots, gone = dict[int, Replacement](), 0, self._in_wide_trees()
         deadline = self._context.spent + _PATIENCE
         for signal in reversed(self._ands):
             if self._context.spent > deadline or self._context.running_late():
@@ -67,8 +68,33 @@ class _Pass:
             root = self._twins[signal]
             if not gone & root and root.bit_length() - 1 == signal and (found := self._best(root)):
                 freed, replacements[signal] = found
-                gone, zeros, deadline = gone | freed, zeros | root, self._context.spent + _PATIENCE
-        return substituted(self._network, replacements, zeros, self._context) if replacements else self._network
+                gone, roots, deadline = gone | freed, roots | root, self._context.spent + _PATIENCE
+        return self._substituted(replacements, roots) if replacements else self._network
+
+    def _substituted(self, replacements: dict[int, Replacement], roots: int) -> Network:
+        """The last AND of a root stands for all of it."""
+        needed = union(self._network.outputs)
+        for signal, pair in reversed(self._ands.items()):
+            if needed >> signal & 1 and (signal in replacements or not roots >> signal & 1):
+                needed |= union(replacements[signal][0] if signal in replacements else pair)
+        builder = NetworkBuilder(self._network.inputs)
+        signals, recent = [1, *builder.inputs], deque([(0, 0)], maxlen=8)
+
+        def literal(mask: int) -> int:
+            # A long sum, such as a carry, tends to be close to a recent one, so only the difference is added.
+            near, total = min([(0, 0), *recent], key=lambda known: (known[0] ^ mask).bit_count())
+            self._context.spend(5 + 3 * (mask ^ near).bit_count())
+            total = builder.xor(total, sum_of(builder, signals, mask ^ near))
+            recent.extend([(mask, total)] * (mask.bit_count() > 8))
+            return total
+
+        for signal, pair in self._ands.items():
+            if needed >> signal & 1 and signal in replacements:
+                leaves, replacement = replacements[signal]
+                signals += builder.add(replacement, map(literal, leaves))
+            else:
+                signals.append(builder.and_(*map(literal, pair)) if (needed & ~roots) >> signal & 1 else 0)
+        return builder.network(map(literal, self._network.outputs))
 
     def _in_wide_trees(self) -> int:
         """These are left alone. They are 0 on nearly all inputs, so only their factors can show what they equal."""
@@ -89,7 +115,7 @@ class _Pass:
             if tables not in self._solved and len(self._solved) < _MOST_TABLES:
                 self._solved[tables] = self._solve(tables)
             if tables in self._solved and (saved := freed.bit_count() - self._solved[tables].and_count) > most:
-                best, most = (freed, (leaves.vectors, self._solved[tables], 0)), saved
+                best, most = (freed, (leaves.vectors, self._solved[tables])), saved
         return best
 
     def _windows(self, root: int) -> Iterator[tuple[int, int, gf2.Basis]]:

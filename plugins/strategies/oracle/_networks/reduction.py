@@ -1,9 +1,9 @@
 """Taking inputs away, one at a time, for at most one AND each.
 
-Three steps repeat. A function that is invariant in some direction is *folded* along it. One that is constant off a
-hyperplane has that hyperplane as a *guard*. And three inputs *merge* into two if the function sees only one sum and
-one AND of them. Merges find full adders, and so symmetric functions and thresholds; with folds they find carry
-chains, comparators and formulas that read each variable once.
+Two steps repeat. A function that is invariant in some direction, or just flips along it, is *folded* along it. And
+three inputs *merge* into two if the function sees only one sum and one AND of them. Merges find full adders, and so
+symmetric functions and thresholds; with folds they find carry chains, comparators and formulas that read each
+variable once.
 """
 
 import functools
@@ -26,17 +26,14 @@ class Reduction:
         self.core = tables
         self._builder = NetworkBuilder(tables.inputs)
         self._bits = list(self._builder.inputs[::-1])  # the literal that each bit of the core's input stands for
-        self._layers: list[tuple[int, list[int]]] = []  # outermost first: each output is guard·inner + offset
-        while self.core.inputs > 1 and (self._fold() or self._guard() or self._merge()):
+        self._offsets = [0] * len(tables.outputs)  # what each output adds to the core's
+        while self.core.inputs > 1 and (self._fold() or self._merge()):
             context.spend(300 + self.core.size * len(tables.outputs))
 
     def around(self, core: Network) -> Network:
         """A network for the whole function, from one for the core."""
-        builder = self._builder
-        outputs = builder.add(core, self._bits[::-1])
-        for guard, offsets in reversed(self._layers):
-            outputs = [builder.xor(builder.and_(guard, f), offset) for f, offset in zip(outputs, offsets, strict=True)]
-        return builder.network(outputs)
+        outputs = self._builder.add(core, self._bits[::-1])
+        return self._builder.network(map(self._builder.xor, outputs, self._offsets))
 
     def _fold(self) -> bool:
         outputs, care = self.core.flags()
@@ -50,30 +47,14 @@ class Reduction:
         direction = int(directions[np.bitwise_count(directions).argmin()])
         bit, points = direction.bit_length() - 1, np.arange(self.core.size)
         flips = ((outputs ^ outputs[:, points ^ direction]) & care & care[points ^ direction]).any(axis=1)
-        self._layers.append((1, [self._bits[bit] * bool(flip) for flip in flips]))
+        for output in np.flatnonzero(flips):
+            self._offsets[output] = self._builder.xor(self._offsets[output], self._bits[bit])
         side = points >> bit & 1
         self._gather(outputs ^ np.outer(flips, side == 1), care, _without(points ^ side * direction, bit))
         pivot = self._bits.pop(bit)
         for other in gf2.bits_of(direction ^ 1 << bit):
             self._bits[other] = self._builder.xor(self._bits[other], pivot)
         return True
-
-    def _guard(self) -> bool:
-        if len(self.core.outputs) > 1:
-            return False
-        outputs, care = self.core.flags()
-        for constant in (False, True):
-            support = (outputs[0] ^ constant) & care
-            spectrum = gf2.walsh(support.astype(np.int64))
-            if len(normals := np.flatnonzero(abs(spectrum) == spectrum[0])[1:]):
-                normal = int(normals[np.bitwise_count(normals).argmin()])
-                side, bit, points = int(spectrum[normal] < 0), normal.bit_length() - 1, np.arange(self.core.size)
-                self._layers.append((sum_of(self._builder, self._bits, normal) ^ side ^ 1, [int(constant)]))
-                inside = np.bitwise_count(points & normal) & 1 == side
-                self._gather(support[None], care & inside, _without(points, bit))
-                del self._bits[bit]
-                return True
-        return False
 
     def _merge(self) -> bool:
         for triple in combinations(range(self.core.inputs), 3):

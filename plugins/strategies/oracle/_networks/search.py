@@ -10,19 +10,17 @@ from thsynth import Context, Function, Network, limits
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._compilers.plan import Use, toffolis
 from thsynth.plugins.strategies.oracle._networks.building import and_count
-from thsynth.plugins.strategies.oracle._networks.cones import Cone
 from thsynth.plugins.strategies.oracle._networks.constructions import constructions
 from thsynth.plugins.strategies.oracle._networks.cuts import rewritten
 from thsynth.plugins.strategies.oracle._networks.reduction import Reduction
 from thsynth.plugins.strategies.oracle._networks.trees import with_shared_pairs
-from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, most_ands, step_ticks
+from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, step_ticks
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.kernels import in_threads
 
 _WALK_TICKS = 2_500_000  # for one goal
 _WALKERS = 4
 _ROUNDS = 12
-_MOST_CONES = 5
 
 
 @attrs.frozen
@@ -43,7 +41,6 @@ class Search:
         if function.inputs <= limits.MAX_TABLE_BITS:
             tables = Tables.of(function)
             stages.append(lambda: self._constructed(tables, function.use))
-            stages.append(lambda: self._shortened(tables, networks))
             stages.append(lambda: self._walked(tables, networks, function.use, True))
             stages += [] if measure else [lambda: self._walked(tables, networks, function.use, False)]
         finished = _finished_stages(function, self.effort, self.seed)
@@ -77,18 +74,6 @@ class Search:
         if min(map(and_count, networks)) > floor(tables, "xor", True):
             networks += constructions(tables, solve, self.effort / 2, self.context)
         return networks
-
-    def _shortened(self, tables: Tables, networks: list[Network]) -> list[Network]:
-        """Walk a cone of a network that is somewhat too large, until the whole fits or the cone gains nothing."""
-        room, search = most_ands(tables.inputs), attrs.evolve(self, effort=self.effort / 4)
-        found = [min(networks, key=and_count)]
-        while self.effort and room < found[-1].and_count <= 3 * room and len(found) <= _MOST_CONES:
-            cone = Cone(found[-1], tables, room - 2, self.context)
-            shorter = min([cone.network, *search._walked(cone.tables, [cone.network], "xor", True)], key=and_count)
-            if shorter.and_count == cone.network.and_count:
-                break
-            found.append(cone.replaced_by(shorter))
-        return found[1:][-1:]
 
     def _walked(self, tables: Tables, networks: list[Network], use: Use, measure: bool) -> list[Network]:
         """Walkers start from the cheapest networks. After each round, the worst starts again from the best.

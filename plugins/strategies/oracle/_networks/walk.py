@@ -20,12 +20,8 @@ Prices = tuple[int, int, int, int]
 _ODDS = [0, 4000, 2000, 1500, 1000, 200, 200, 200, 200, 0]  # in 2^16, by the excess over the best price
 
 
-def most_ands(inputs: int) -> int:
-    return loop.SIGNALS - 1 - inputs
-
-
 def can_walk(network: Network) -> bool:
-    return network.and_count <= most_ands(network.inputs) and network.output_count <= loop.SIGNALS
+    return max(1 + network.inputs + network.and_count, network.output_count) <= loop.SIGNALS
 
 
 def step_ticks(tables: Tables, network: Network) -> float:
