@@ -56,6 +56,8 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
         minimize=settings.minimize,
         jobs=settings.cores,
     )
+    if isinstance(spec, Circuit):
+        clock.reserve(policy.WRITING_SECONDS * len(spec))
     forms = Forms(spec, clock)
     _check_possible(problem, forms)
     assumes = (UNPROVED,) if needs_proof(spec) and not forms.matrix and not _is_operator(spec, clock) else ()

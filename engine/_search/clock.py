@@ -29,7 +29,7 @@ class Term(NamedTuple):
 
 class Clock:
     def __init__(self, seconds: float) -> None:
-        self.limit = seconds
+        self.limit = self._given = seconds
         self.ran_out = False
         """Whether the limit has cut any work short."""
         self._start = monotonic()
@@ -37,6 +37,10 @@ class Clock:
     @property
     def elapsed(self) -> float:
         return monotonic() - self._start
+
+    def reserve(self, seconds: float) -> None:
+        """End the work earlier by this much, but by no more than a quarter of the time."""
+        self.limit = self._given - min(seconds, self._given / 4)
 
     def toward(self, end: float, share: float) -> float:
         """The moment at which this share of the time from now to `end` is spent."""
@@ -59,4 +63,4 @@ class Clock:
     def poll_until(self, moment: float) -> None:
         if self.cuts_at(moment):
             part = "its share of " * (moment < self.limit)
-            raise OutOfTime(f"{part}the time limit of {self.limit:g} s was reached")
+            raise OutOfTime(f"{part}the time limit of {self._given:g} s was reached")

@@ -15,7 +15,8 @@ UNITARY = 0.6  # for the search without measurement, where measurement is allowe
 UNITARY_IF_LONG, LONG = 0.2, 5_000  # or this, on so many Toffolis, once a pass has gained by measuring
 RENEWING = 0.99  # An improver that brings the count below this share gets its ceiling anew.
 
-PROOF_GRACE_SECONDS = 6.0  # past the limit, which leaves time to write the result
+PROOF_GRACE_SECONDS = 5.0  # past the limit
+WRITING_SECONDS = 5e-5  # kept back for each gate of an input circuit
 
 
 def backoff(failures: int) -> int:

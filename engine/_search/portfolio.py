@@ -134,7 +134,7 @@ class Portfolio:
         if self.goal.is_reached() or (isinstance(self.goal.best, Circuit) and not self.goal.has_room()):
             otherwise = "a result met the lower bound"
         elif self.session.clock.ran_out:
-            otherwise = "the time limit left it no turn"
+            otherwise = "the time limit ended the search"
         return tuple(runner.outcome(runner is self.winner, otherwise) for runner in self.runners)
 
     def _build(self, runners: list[Runner], end: float) -> None:

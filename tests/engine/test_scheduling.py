@@ -118,6 +118,12 @@ def test_a_note_says_when_the_clock_kept_measurement_out(now):
     assert outcomes(result)["hog"].detail == "the time limit of 60 s was reached"
 
 
+@pytest.mark.usefixtures("_no_clean_ups")
+def test_time_is_kept_back_to_write_a_long_circuit(now):
+    long = Circuit(40, gates("ccx 0 1 2; h 2") * 25_000)
+    assert synthesize(long, strategy=hog(now, improves=True), time_limit=60).seconds == 58
+
+
 def test_every_outcome_says_why_it_stopped():
     assert outcomes(synthesize(TOFFOLI))["local"].detail == "a result met the lower bound"
     result = synthesize(many_controls(3), strategy=strategy("once", lambda *_: [CHAIN]))
