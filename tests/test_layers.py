@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import ast
+import graphlib
 import importlib
 import re
 import sys
@@ -60,7 +61,33 @@ def test_no_strategy_imports_another():
     for path in sources("plugins/strategies"):
         owner = path.relative_to(folder).parts[0].removesuffix(".py")
         used = {name.split(".")[3] for name in imports(path) if name.startswith("thsynth.plugins.strategies.")}
-        assert owner == "__init__" or all(name == owner or name.startswith("_") for name in used), path
+        # `deferred` is only the import path under which one setting of `measured` was released.
+        assert owner == "__init__" or used <= {"measured" if owner == "deferred" else owner}, path
+    assert not list(folder.glob("_[a-z]*.py")) + list(folder.glob("_[a-z]*/*.py"))
+
+
+def test_the_trusted_part_is_small_and_imports_only_the_values():
+    paths = sources("engine/_proof")
+    assert sum(len(path.read_text(encoding="utf-8").splitlines()) for path in paths) <= 2500
+    ours = {name.split(".")[1] for path in paths for name in imports(path) if name.startswith("thsynth")}
+    assert ours <= {"_proof", "_values", "_compiled", "limits"}
+
+
+@pytest.mark.parametrize("folder", ["engine/algebra", "engine/toolkit", "engine/_words", "plugins", "rewrites"])
+def test_nothing_that_builds_uses_the_code_of_the_checker(folder):
+    used = {name for path in sources(folder) for name in imports(path)}
+    trusted = {name for name in used if name.startswith(("thsynth._proof", "thsynth._deciders"))}
+    assert all(name.startswith("thsynth._proof.steps") for name in trusted)
+
+
+def test_the_search_and_the_jobs_have_no_circle_of_imports():
+    paths = sources("engine/_search") + sources("engine/_jobs")
+    modules = {f"thsynth.{path.parent.name}.{path.stem}": list(imports(path)) for path in paths}
+    needs = {
+        module: {other for other in modules for name in names if f"{name}.".startswith(f"{other}.")}
+        for module, names in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(paths)
 
 
 @pytest.mark.parametrize("folder", ["plugins", "rewrites", "examples"])

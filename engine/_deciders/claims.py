@@ -126,7 +126,9 @@ def equality_claim(result: Circuit, spec: Circuit) -> Claim:
     first, second = (spec, result) if spec.measurements else (result, spec)
     # With ancillas of its own for each, an identity proves that both return them to 0.
     qubits, width = first.qubits, first.width + second.ancillas
-    undoing = second._placed(range(qubits), qubits, first.ancillas).gates[::-1] if first.ancillas else second.gates[::-1]
+    undoing = (
+        second._placed(range(qubits), qubits, first.ancillas).gates[::-1] if first.ancillas else second.gates[::-1]
+    )
     run = Run([*deferred(first, width), *undoing], qubits, width, first.measurements)
     return Claim(run, lambda _state, _starts: Image(), qubits)
 

@@ -16,7 +16,7 @@ from thsynth._proof.steps import Interference
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, LimitError
 from thsynth._values.gate import Gate
-from thsynth.algebra._extraction import Step, extract
+from thsynth.algebra._extraction import Elimination, extract
 from thsynth.algebra._masks import Masks
 from thsynth.algebra._quadratic import Factors, Quadratic
 from thsynth.algebra.gf2 import Basis, bits_of
@@ -69,7 +69,7 @@ class CubicSum:
         self._products: list[Factors] = []
         self._hadamards: list[int] = []
         """For each H, the direction that was summed there, or 0."""
-        self._history: list[Step | int] = []
+        self._history: list[Elimination | int] = []
         self._wires = [self._new_wire(ghost=wire >= circuit.qubits) for wire in range(circuit.width)]
         self._outcomes: dict[int, _Wire] = {}
         for index, gate in enumerate(circuit):
@@ -110,7 +110,7 @@ class CubicSum:
             raise InputError("a CubicSum gives a circuit only if it was made from one without measurement")
         kept, summed = self._kept_variables(), Basis(self._summed)
         products = [(a & kept, b & kept, c & kept) for a, b, c in self._products]
-        steps = [Step(summed.reduce(retired), summed.reduce(corrector)) for retired, corrector in self._steps()]
+        steps = [Elimination(summed.reduce(retired), summed.reduce(corrector)) for retired, corrector in self._steps()]
         outputs = [wire.form & kept for wire in self._wires]
         terms = self.terms if terms is None else list(terms)
         return extract(self._qubits, products, terms, steps, outputs, measure, self._poll)
@@ -210,7 +210,7 @@ class CubicSum:
             self._hadamards.append(0)
             if lead:
                 retired.lead, self._inner[lead] = lead, retired
-                self._history.append(Step(self._flips[retired], fresh.form))
+                self._history.append(Elimination(self._flips[retired], fresh.form))
             else:
                 self._fix_ghost(1 << ghosts.bit_length() - 1, retired)
         else:
@@ -264,15 +264,15 @@ class CubicSum:
             summed.add(direction)
         return ~dropped
 
-    def _steps(self) -> list[Step]:
+    def _steps(self) -> list[Elimination]:
         """The directions that move no wire, in the order in which an H took them off the wires."""
         retired = Masks[int]()  # by corrector, which rises with time
         for event in self._history:
             self._poll()
-            if isinstance(event, Step):
+            if isinstance(event, Elimination):
                 retired.flip(event.corrector.bit_length(), event.retired)
             elif crossing := sorted(retired.odd_with(event)):
                 earliest = retired.take(crossing[0])
                 for later in crossing[1:]:
                     retired.flip(later, earliest)
-        return [Step(direction, 1 << corrector - 1) for corrector, direction in retired.items()]
+        return [Elimination(direction, 1 << corrector - 1) for corrector, direction in retired.items()]

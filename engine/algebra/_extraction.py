@@ -29,9 +29,6 @@ class Elimination(NamedTuple):
     along earlier steps' directions. So moving along it mends a wrong outcome."""
 
 
-Step = Elimination
-
-
 def extract(
     qubits: int,
     products: list[Factors],
