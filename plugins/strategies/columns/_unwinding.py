@@ -47,7 +47,7 @@ class Unwinding:
         if numerators.shape[1] > 1 or np.abs(numerators).max() > 1:
             return False
         support = np.flatnonzero(numerators)
-        return len(support) == 2 ** len(gf2.echelon((support ^ support[0]).tolist()))
+        return len(support) == 1 << len(gf2.echelon((support ^ support[0]).tolist()))
 
     def _clear_signs(self) -> None:
         """Every row has at most one entry, which is 1 or -1."""

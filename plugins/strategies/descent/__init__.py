@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
-from thsynth import Circuit, Context, InputError, Problem, Strategy
+from thsynth import Circuit, Context, InputError, NoResultError, Problem, Strategy
 
 __all__ = ["Descent"]
 
@@ -30,6 +30,8 @@ class Descent(Strategy):
 
         if (product := minimal_product(problem, context)) is not None:
             yield product.circuit()
+        elif not problem.ancillas and context.to_beat is None and problem.matrix.determinant() < 0:
+            raise NoResultError("on 4 or more qubits, determinant -1 needs an ancilla")
         elif problem.effort or context.best is None:
             from thsynth.plugins.strategies.descent._passes import Passes
 

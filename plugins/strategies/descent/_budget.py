@@ -11,6 +11,7 @@ _PER_SQUARED_GAP = 200_000  # ticks at least
 _WIDEST_GAP = 12
 _SHARE_BEFORE_A_GAIN = 0.25  # Until descent beats them, the others seem to see more of the structure.
 _LOOKS_IN_DESPAIR = 32, 2000  # for each Toffoli of the bound: at least, and for each unit of `descent.effort`
+_SHARE_FOR_PERMUTATIONS = 0.25  # of the most for each Toffoli: on many qubits, peeling is the quicker search
 _IN_MEMORY = 2**19  # entries of all the states in a beam
 
 
@@ -38,7 +39,8 @@ class Budget:
             length = min(length, sum(move.toffolis for move in best.moves if len(move.paulis) <= 4))
         gap = min(_WIDEST_GAP, max(1, min(2, cost.toffolis - self._bound), length - self._bound))
         steps = gap * (gap + 1) / 2
-        return effort * min(gap * _PER_GAP, steps * (_PER_SQUARED_GAP + 4 * length * self._per_look))
+        most = gap * _PER_GAP * (1 if self._problem.matrix.sqrt2_exponent else _SHARE_FOR_PERMUTATIONS)
+        return effort * min(most, steps * (_PER_SQUARED_GAP + 4 * length * self._per_look))
 
     def widest(self, moves: float, best: Product | None) -> int:
         """The widest beam that the work left is likely to carry through so many moves, or 0."""

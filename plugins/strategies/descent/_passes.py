@@ -95,7 +95,8 @@ class Passes:
             self._context.progress(f"{state.toffolis:,} Toffolis placed, ν = {state.nu:,} left")
             if state.nu <= enough or (self._context.to_beat is None and not style.pauli_share):
                 return state.nu > enough  # A quick pass that may give the only circuit runs to its end.
-            is_overdrawn = self._passes and self._context.spent > 2 * self._budget.limit(self._best)
+            is_budgeted = self._passes or not self._top.remainder.exponent
+            is_overdrawn = is_budgeted and self._context.spent > 2 * self._budget.limit(self._best)
             return not (is_overdrawn or self._context.running_late())
 
         jobs = self._problem.jobs if start.remainder.qubits >= _THREADED_FROM else 1

@@ -43,10 +43,7 @@ def _terms(residues: Integers, pauli: Pauli) -> Integers:
     """The Paulis in the expansion of Uᵀ P U, each as x·n + z with masks of a matrix index."""
     indices = np.arange(len(residues))
     conjugate = (residues.T @ pauli.applied_to(residues)).astype(np.int64) % _PRIME
-    diagonals = conjugate[indices[:, None] ^ indices, indices].astype(np.float64)
-    return np.flatnonzero(
-        (diagonals @ gf2.signs(indices[:, None] & indices).astype(np.float64)).astype(np.int64) % _PRIME
-    )
+    return np.flatnonzero(gf2.walsh(conjugate[indices[:, None] ^ indices, indices[:, None]]).T % _PRIME)
 
 
 def _image(residues: Integers, pauli: Pauli) -> Pauli:

@@ -49,3 +49,10 @@ def test_a_walk_costs_two_increments():
 def test_a_dense_operator_has_no_layers():
     with pytest.raises(NoResultError, match="pair up"):
         solved(corpus("dense-5q-30"), "layers")
+
+
+def test_no_search_is_spent_on_a_part_that_needs_an_ancilla():
+    matrix = Matrix(np.kron(many_controls(4).numerators(), np.eye(2, dtype=int)))
+    result = synthesize(matrix, strategy=["factors", "reversible"], ancillas=0)
+    assert result.toffolis == 8
+    assert next(outcome.ticks for outcome in result.outcomes if outcome.name == "factors") < 100_000
