@@ -11,6 +11,7 @@ import click
 
 from thsynth._cli import INTERRUPTED, options, terminal, views
 from thsynth._cli.terminal import Streams
+from thsynth._compiled import announcing
 from thsynth._host.registry import registry
 from thsynth._jobs.comparison import Comparison, compare_all
 from thsynth._jobs.reading import load, naming, read_for
@@ -58,7 +59,8 @@ def batch(
         streams.check((), report)
         try:
             hidden = not sys.stderr.isatty()
-            with click.progressbar(run.records(), run.total, show_pos=True, file=sys.stderr, hidden=hidden) as records:
+            bar = click.progressbar(run.records(), run.total, show_pos=True, file=sys.stderr, hidden=hidden)
+            with announcing(lambda line: terminal.notes([line])), bar as records:
                 for record in records:
                     totals[record["status"]] += 1
                     if record["status"] == "ok":
