@@ -11,7 +11,7 @@ with atheris.instrument_imports(include=["thsynth"]):
     import thsynth
     from thsynth.plugins.readers import _json, _words  # noqa: F401
     from thsynth.plugins.readers._circuits import qasm, qc, quipper, revlib  # noqa: F401
-    from thsynth.plugins.readers._functions import bristol, dimacs, pla  # noqa: F401
+    from thsynth.plugins.readers._functions import aiger, bristol, dimacs, pla  # noqa: F401
     from thsynth.plugins.readers._matrices import arrays, text  # noqa: F401
 
 DATA = Path(__file__).parent / "data"

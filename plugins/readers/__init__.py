@@ -29,6 +29,15 @@ class _ByContent(Reader):
         return reading
 
 
+class _Aiger(_ByContent):
+    def read(self, source: Source) -> Reading | None:
+        if not re.match(rb"aig \d+ \d", source.data):
+            return super().read(source)
+        from thsynth.plugins.readers._functions.aiger import parse_binary
+
+        return parse_binary(source)
+
+
 class _Arrays(Reader):
     name = "arrays"
     priority = -5
@@ -63,6 +72,7 @@ def thsynth_readers() -> list[Reader]:
     return [
         _Qiskit(),
         _Arrays(),
+        _Aiger("aiger", r"\A\s*+a[ai]g[ \t]++\d++[ \t]++\d", "_functions.aiger", priority=-5),
         _ByContent("json", _JSON, "_json"),
         _ByContent("word", rf"\A{_COMMENTS}(?i:dim)[ \t=:]*+-?\d", "_words"),
         _ByContent(

@@ -25,8 +25,6 @@ def parse(source: Source) -> Reading:
     if letter := _LETTER.search(head):
         line = line_at(text, start.start() + letter.start())
         raise InputError(f"line {line}: this looks like a word, and a word starts with its dimension, as in 'dim 8'")
-    if re.match(r"a[ai]g(?: \d+){5}", head):
-        raise InputError("this is an AIGER netlist, which is not read. Convert it to Bristol Fashion or a .pla")
     if formulas.is_formula(latex.as_formula(head), wants_function(source)):
         return formulas.parse(latex.as_formula(text), source)
     refusals: list[InputError] = []

@@ -261,7 +261,6 @@ def test_a_large_cnf_keeps_its_structure():
         ("Y = S' + QT", None, "QT may be one variable or an AND"),
         ("a and b & c | d", None, "conventions differ"),
         ("def f(p, q):\n    return p and q", None, "Python def"),
-        ("aag 3 2 0 1 1\n2\n4\n6\n6 2 4", "xor", "AIGER"),
         ("1 -2 0\n2 3 0", None, "p cnf"),
         ("['00010111', '01101001']", "xor", "ambiguous.* one output"),
         ("s: 01101001\nc: 00010111\nd: 00000001", "xor", "ambiguous.* one output"),
