@@ -20,6 +20,7 @@ from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 from thsynth.algebra import Derivation
+from thsynth.algebra._rewriting import Rebuilt, plain
 
 __all__ = ["check_backend", "check_strategy", "random_circuit"]
 
@@ -96,13 +97,16 @@ class _Watched(Strategy):
         _require(reason is None or isinstance(reason, str), "decline() must return a reason or None")
         return reason
 
-    def run(self, problem: Problem, context: Context) -> Iterator[Word | Circuit | Derivation]:
+    def run(self, problem: Problem, context: Context) -> Iterator[Word | Circuit | Derivation | Rebuilt]:
         for offer in self._strategy.run(problem, context):
-            _require(isinstance(offer, Word | Circuit | Derivation), "run() must yield words, circuits or derivations")
+            _require(
+                isinstance(offer, Word | Circuit | Derivation | Rebuilt),
+                "run() must yield words, circuits or derivations",
+            )
             if isinstance(offer, Derivation):
                 check_derivation(offer)
-            result = offer.circuit if isinstance(offer, Derivation) else offer
-            check(problem.spec, result)
+            result = offer if isinstance(offer, Word | Circuit) else offer.circuit
+            check(problem.spec, result, rewritings=map(plain, offer.rewritings) if isinstance(offer, Rebuilt) else ())
             _require(getattr(result, "ancillas", 0) <= problem.ancillas, "it used more ancillas than allowed")
             self.results.append(result)
             yield offer

@@ -16,7 +16,7 @@ LAYERS = [
     *["_search", "_jobs", "_batch", "_tables", "_cli"],
 ]
 TOOLKIT = [f"thsynth.toolkit.{path.stem}" for path in sorted((ROOT / "engine/toolkit").glob("[a-z]*.py"))]
-CORE_DEPENDENCIES = {"attrs", "click", "llvmlite", "numba", "numpy", "pluggy", "thsynth"}
+CORE_DEPENDENCIES = {"attrs", "click", "llvmlite", "numba", "numpy", "pluggy", "pysat", "pysolvers", "thsynth"}
 EXTRAS = {"qiskit": "qiskit", "distributed": "cluster", "matplotlib": "plot"}  # and a word in the path of its adapter
 PUBLIC = ["thsynth", "thsynth.algebra", "thsynth.algebra.gf2", "thsynth.limits", *TOOLKIT]
 

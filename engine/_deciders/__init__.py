@@ -3,13 +3,14 @@
 docs/verification.md says what each can decide.
 """
 
+from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from thsynth._proof.checker import Theorem, prove, replay
 from thsynth._proof.contract import Poll
 from thsynth._proof.dense import Operator, is_plain
-from thsynth._proof.steps import Evaluation
+from thsynth._proof.steps import Evaluation, Rewriting
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError
 from thsynth._values.isometry import Isometry
@@ -20,7 +21,14 @@ if TYPE_CHECKING:
     from thsynth.algebra import Derivation
 
 
-def check(spec: Spec, result: Operator, poll: Poll = lambda: None, *, patient: bool = False) -> Theorem:
+def check(
+    spec: Spec,
+    result: Operator,
+    poll: Poll = lambda: None,
+    *,
+    patient: bool = False,
+    rewritings: Iterable[Rewriting] = (),
+) -> Theorem:
     """Prove that the result meets the spec. Raise VerificationError if it does not, or else UndecidedError.
 
     A circuit as the spec is taken to be an operator on its data, which `check(circuit, circuit)` proves.
@@ -34,7 +42,7 @@ def check(spec: Spec, result: Operator, poll: Poll = lambda: None, *, patient: b
                 raise
     from thsynth._deciders.choosing import decide  # loaded late, for a quick start
 
-    return decide(spec, result, poll, patient)
+    return decide(spec, result, poll, patient, tuple(rewritings))
 
 
 def check_change(old: Circuit, new: Circuit, poll: Poll = lambda: None) -> Theorem:

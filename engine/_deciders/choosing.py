@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import count, product
 
 import numpy as np
 
@@ -14,21 +15,24 @@ from thsynth._deciders.moves import check_moves
 from thsynth._deciders.proving import QUICK_TABLE_BITS, Witness
 from thsynth._proof.checker import Theorem, prove
 from thsynth._proof.contract import Poll
-from thsynth._proof.dense import Operator, check_fits, is_plain, ket, with_leading_ancillas
-from thsynth._proof.operations import in_use, state_on
-from thsynth._proof.steps import Evaluation, Reason, Reordering, Respelling, Trust
+from thsynth._proof.dense import Operator, check_fits, is_plain, ket, occurs, with_leading_ancillas
+from thsynth._proof.operations import in_use, renumbered, state_on
+from thsynth._proof.steps import Evaluation, Reason, Reordering, Respelling, Rewriting, Trust
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, UndecidedError, VerificationError
 from thsynth._values.function import Function
+from thsynth._values.gate import Gate
 from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 
-Attempt = Callable[[Budget], Reason | Witness]
-"""Returns a reason for the checker to try, or a difference. Raises Exhausted if it has neither."""
+Finding = Theorem | Reason | Witness
+Attempt = Callable[[Budget], Finding]
+"""Returns a proof, a reason for the checker to try, or a difference. Raises Exhausted if it has none."""
 
 _WORK = 500_000
 _WORK_PER_GATE = 100
 _PATIENCE = 16  # times the work
+_SHORT, _LONG = 20_000, 200_000  # gates. Past the second, only compiled deciders are quick.
 _DENSE_QUBITS = 12
 _QUICK_DENSE_WORK = 2**28  # amplitudes times gates
 _TABLE_BITS = 24
@@ -36,24 +40,23 @@ _PATIENT_TABLE_BITS = 32
 
 
 def decide_change(old: Circuit, new: Circuit, poll: Poll) -> Theorem:
-    for reason in (Reordering(), Respelling()):
+    for reason in (Reordering(), Respelling()) if len(old) <= _LONG else ():
         with suppress(UndecidedError):
             return prove(old, new, reason, poll)
     return decide(old, new, poll, patient=False)
 
 
-def decide(spec: Spec, result: Operator, poll: Poll, patient: bool) -> Theorem:
+def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: tuple[Rewriting, ...] = ()) -> Theorem:
     check_fits(spec, result)
     if not isinstance(result, Circuit):
         return prove(spec, result, Evaluation(), poll)
-    work = _WORK + _WORK_PER_GATE * (len(result) + (len(spec) if isinstance(spec, Circuit) else 0))
-    fitted = with_leading_ancillas(result, spec.qubits)
-    attempts = _for_circuits(spec, fitted, patient) if isinstance(spec, Circuit) else _for_others(spec, fitted, patient)
-    for attempt in attempts:
+    length = len(result) + (len(spec) if isinstance(spec, Circuit) else 0)
+    fitted = spec if isinstance(spec, Circuit) and spec == result else with_leading_ancillas(result, spec.qubits)
+    for attempt in _attempts(spec, fitted, length, patient, rewritings):
         try:
-            found = attempt(Budget(work * _PATIENCE**patient, poll))
+            found = attempt(Budget((_WORK + _WORK_PER_GATE * length) * _PATIENCE**patient, poll))
             if not isinstance(found, Witness):
-                return prove(spec, fitted, found, poll)
+                return found if isinstance(found, Theorem) else prove(spec, fitted, found, poll)
         except (Exhausted, LimitError, UndecidedError):
             continue
         except VerificationError as error:
@@ -64,44 +67,75 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool) -> Theorem:
     raise UndecidedError("no checker found a proof, and no input that was tried shows a difference")
 
 
-def _for_circuits(spec: Circuit, result: Circuit, patient: bool) -> Iterator[Attempt]:
-    """The cheap come first, each on just the wires in use. A patient round has those that more work can help."""
-    is_same, is_first = spec == result, not patient
-    if is_same and not spec.ancillas and not spec.measurements:
-        yield lambda _: Reordering()
-    wires, small, other = in_use(spec, result)
-    dense: list[Attempt] = [lambda _: Evaluation()] * (is_first and small.qubits <= _DENSE_QUBITS)
-    if dense and 2 ** (small.qubits + max(small.width, other.width)) * len(small) <= _QUICK_DENSE_WORK:
-        yield dense.pop()
+def _attempts(
+    spec: Spec, result: Circuit, length: int, patient: bool, rewritings: tuple[Rewriting, ...]
+) -> Iterator[Attempt]:
+    """The cheap come first. A patient round has those that more work can help."""
+    is_basic = result.is_basic and (not isinstance(spec, Circuit) or spec.is_basic)
+    if spec is result and is_basic and not result.ancillas and not result.measurements:
+        yield lambda _: Theorem(spec, result)
+    if is_basic and not patient and length <= _SHORT and _is_quickly_evaluated(spec, result):
+        yield lambda _: Evaluation()
+    by_sat: list[Attempt] = []
+    if isinstance(spec, Circuit) or (isinstance(spec, Function) and spec.network):
+        from thsynth._deciders.classical import by_graph
+
+        by_sat.append(partial(by_graph, spec, result, rewritings, uses_sat=True))
+        if not patient and length <= _LONG:
+            yield partial(by_graph, spec, result, rewritings, uses_sat=False)
+        else:
+            yield by_sat.pop()
+    if is_basic and isinstance(spec, Circuit):
+        yield from (partial(_under_promises, attempt, spec) for attempt in _for_circuits(spec, result, by_sat, patient))
+    elif is_basic:
+        dense: list[Attempt] = [lambda _: Evaluation()] * (spec.qubits <= _DENSE_QUBITS and not patient)
+        yield from _for_claims(_claims(spec, result), by_sat, dense, patient)
+    else:
+        yield from by_sat
+        yield partial(_by_claims_on_ancillas, spec, result, patient)
+
+
+def _is_quickly_evaluated(spec: Spec, result: Circuit) -> bool:
+    if isinstance(spec, Circuit):
+        if spec.signature.garbage:
+            return False
+        if not spec.signature.constants:
+            _, spec, result = in_use(spec, result)
+    width = max(result.width, spec.width if isinstance(spec, Circuit) else 0)
+    return spec.qubits <= _DENSE_QUBITS and 2 ** (spec.qubits + width) * len(result) <= _QUICK_DENSE_WORK
+
+
+def _for_circuits(spec: Circuit, result: Circuit, by_sat: list[Attempt], patient: bool) -> Iterator[Attempt]:
+    """Each works on just the wires in use."""
+    is_same, is_first, (wires, small, other) = spec is result, not patient, in_use(spec, result)
+    qubits = spec.qubits if spec.signature.constants else small.qubits
+    dense: list[Attempt] = [lambda _: Evaluation()] * (is_first and qubits <= _DENSE_QUBITS)
+    dense *= not spec.signature.garbage
     # A result with more wires has traded them for Toffolis, which is what the cubic phase explains.
     interference = [partial(_by_interference, spec, result)] * (is_first and not is_same and not spec.measurements)
     if interference and other.width > small.width:
         yield interference.pop()
     if is_first and not is_same:
         yield partial(_by_moves, small, other)
-    if dense and small.qubits <= limits.MAX_QUBITS and is_plain(small) and is_plain(other):
+    if dense and qubits <= limits.MAX_QUBITS and is_plain(small) and is_plain(other):
         yield dense.pop()
     found = [claims.operator_claim(small)] * is_same + [claims.equality_claim(other, small)]
-    spread = partial(_spread, wires=wires, qubits=spec.qubits)
     if is_first and not is_same and small.qubits > QUICK_TABLE_BITS:
-        yield partial(spread, partial(proving.by_random_inputs, found[0]))
+        yield partial(_spread, partial(proving.by_random_inputs, found[0]), wires, spec.qubits)
     yield from interference
-    yield from (partial(spread, attempt) for attempt in _for_claims(found, dense, patient))
+    for attempt in _for_claims(found, by_sat, dense, patient):
+        yield attempt if attempt in by_sat else partial(_spread, attempt, wires, spec.qubits)
+    if spec.signature.constants and not spec.measurements and not is_same:
+        yield partial(_by_constants_as_ancillas, spec, result, patient)
 
 
-def _for_others(spec: Spec, result: Circuit, patient: bool) -> Iterator[Attempt]:
-    dense: list[Attempt] = [lambda _: Evaluation()] * (spec.qubits <= _DENSE_QUBITS and not patient)
-    if dense and 2 ** (spec.qubits + result.width) * len(result) <= _QUICK_DENSE_WORK:
-        yield dense.pop()
-    yield from _for_claims(_claims(spec, result), dense, patient)
-
-
-def _for_claims(found: list[Claim], dense: list[Attempt], patient: bool) -> Iterator[Attempt]:
+def _for_claims(found: list[Claim], by_sat: list[Attempt], dense: list[Attempt], patient: bool) -> Iterator[Attempt]:
     """Each claim holds just if the result meets the spec."""
     wide = [claim for claim in found if claim.bits > QUICK_TABLE_BITS and not claim.table_bits]
-    for claim in found:
-        for prover in (proving.by_structure, proving.by_sweeping) if claim in wide else (proving.by_tables,):
-            yield partial(_by_path_sum, prover, claim)
+    yield from (partial(_by_path_sum, proving.by_tables, claim) for claim in found if claim not in wide)
+    yield from by_sat
+    for prover, claim in product((proving.by_structure, proving.by_sweeping), wide):
+        yield partial(_by_path_sum, prover, claim)
     yield from dense
     yield from (partial(proving.by_amplitudes, claim) for claim in found)
     most = _PATIENT_TABLE_BITS if patient else _TABLE_BITS
@@ -139,7 +173,46 @@ def _by_interference(spec: Circuit, result: Circuit, budget: Budget) -> Reason:
     return paths._interference()
 
 
-def _spread(attempt: Attempt, budget: Budget, wires: list[int], qubits: int) -> Reason | Witness:
+def _by_claims_on_ancillas(spec: Spec, result: Circuit, patient: bool, budget: Budget) -> Theorem:
+    """A wire is 0 where it is claimed to be just if a copy of it there is an ancilla that ends at 0."""
+
+    def copying(circuit: Circuit) -> Circuit:
+        spare = count(circuit.width)
+        gates = [Gate.flip(*gate.wires, next(spare)) if gate.name == "zero" else gate for gate in circuit]
+        if not (
+            copy := Circuit(circuit.qubits, gates, next(spare) - circuit.qubits, signature=circuit.signature)
+        ).is_basic:
+            raise Exhausted
+        return copy
+
+    return decide(copying(spec) if isinstance(spec, Circuit) else spec, copying(result), budget.poll, patient)
+
+
+def _by_constants_as_ancillas(spec: Circuit, result: Circuit, patient: bool, budget: Budget) -> Reason:
+    """The result and then the inverse of the spec must leave the constants as they were, and the rest too."""
+    constants = {pair[0]: pair[1] for pair in spec.signature.constants}
+    ones = [Gate.flip(wire) for wire, value in constants.items() if value]
+    order = sorted(range(max(spec.width, result.width)), key=lambda wire: wire in constants or wire >= spec.qubits)
+    both = renumbered([*ones, *result, *spec.gates[::-1], *ones], [-1, *order], 1 + spec.qubits - len(constants))
+    with suppress(VerificationError):
+        decide(Circuit(both.qubits), both, budget.poll, patient)
+        return Trust("constants as ancillas")
+    raise Exhausted
+
+
+def _spread(attempt: Attempt, wires: list[int], qubits: int, budget: Budget) -> Finding:
     """A witness on the data wires in use, as a state of them all."""
     found = attempt(budget)
     return found._replace(state=state_on(found.state, wires, qubits)) if isinstance(found, Witness) else found
+
+
+def _under_promises(attempt: Attempt, spec: Circuit, budget: Budget) -> Finding:
+    """Most deciders know no constants or garbage. Their proofs hold all the more, but their witnesses may not."""
+    found = attempt(budget)
+    if (
+        isinstance(found, Witness)
+        and not found.keeps_promises
+        and (spec.signature.garbage or not occurs(spec, found.state))
+    ):
+        raise Exhausted
+    return found

@@ -26,6 +26,8 @@ class Witness(NamedTuple):
 
     state: int
     reason: str
+    keeps_promises: bool = False
+    """Whether its finder took the spec's constants and garbage into account."""
 
 
 class _Fault(NamedTuple):

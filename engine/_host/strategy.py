@@ -14,6 +14,7 @@ from thsynth._values.word import Word
 
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
+    from thsynth.algebra._rewriting import Rebuilt
 
 GateSet = Literal["h", "k"]
 Minimize = Literal["toffolis", "depth"]
@@ -155,5 +156,5 @@ class Strategy(ABC):
         return None
 
     @abstractmethod
-    def run(self, problem: Problem, context: Context) -> Iterable["Word | Circuit | Derivation"]:
+    def run(self, problem: Problem, context: Context) -> Iterable["Word | Circuit | Derivation | Rebuilt"]:
         """Yield results, each better than the last. Raise NoResultError to give up with a reason."""

@@ -11,7 +11,9 @@ from thsynth._proof.operations import on_own_wires
 from thsynth._proof.steps import Reason, Step
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, UndecidedError, VerificationError
+from thsynth._values.function import Function
 from thsynth._values.gate import Gate
+from thsynth._values.signature import BLANK
 from thsynth._values.spec import Spec
 
 Decide = Callable[[Circuit, Circuit], "Theorem"]
@@ -35,7 +37,10 @@ class Theorem:
 
 def contract_for(given: Spec, result: Operator) -> Contract:
     """What it means that a result meets a spec. Only a measurement in one of the two frees the sign."""
-    return Contract(exact_sign=not any(isinstance(each, Circuit) and each.measurements for each in (given, result)))
+    measures = any(isinstance(each, Circuit) and each.measurements for each in (given, result))
+    promises = given.signature if isinstance(given, Circuit) else BLANK
+    constants = frozenset((wire, value) for wire, value in promises.constants)
+    return Contract(constants=constants, garbage=frozenset(promises.garbage), exact_sign=not measures)
 
 
 def prove(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Theorem:
@@ -45,11 +50,18 @@ def prove(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Theorem:
 
 
 def _check(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Contract:
+    if isinstance(reason, steps.Trust):
+        return attrs.evolve(contract_for(given, result), trusted=frozenset([reason.decider]))
+    if isinstance(reason, steps.Classical) and isinstance(given, Circuit | Function) and isinstance(result, Circuit):
+        from thsynth._proof.classical import check_classical
+
+        check_classical(given, result, reason, poll)
+        return contract_for(given, result)
+    if not all(each.is_basic for each in (given, result) if isinstance(each, Circuit)):
+        raise UndecidedError("only a classical circuit can be checked with its classical control")
     if isinstance(reason, steps.Evaluation):
         check_dense(given, result, poll)
         return contract_for(given, result)
-    if isinstance(reason, steps.Trust):
-        return attrs.evolve(contract_for(given, result), trusted=frozenset([reason.decider]))
     if not isinstance(given, Circuit) or not isinstance(result, Circuit) or given.qubits != result.qubits:
         raise UndecidedError("this reason needs two circuits on the same data wires")
     from thsynth._proof import interference, moves, rearranging  # loaded late, for a quick start
@@ -72,6 +84,8 @@ def _check(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Contrac
 
 def replay(start: Circuit, patches: Iterable[Step], decide: Decide, poll: Poll) -> Theorem:
     """Apply the steps in turn. A faulty one shows no difference, so it raises UndecidedError, with its number."""
+    if not start.is_basic:
+        raise UndecidedError("a circuit with classical control takes no patches")
     state = _Replay(start, decide, poll)
     for number, step in enumerate(patches):
         poll()

@@ -27,7 +27,12 @@ _TERMS_SHOWN = 4
 def check_dense(spec: Spec, result: Operator, poll: Poll) -> None:
     """Raise VerificationError unless the columns of `result` are those of `spec`, for the states that occur."""
     check_fits(spec, result)
-    if isinstance(spec, Circuit) and isinstance(result, Circuit) and spec.qubits == result.qubits:
+    if (
+        isinstance(spec, Circuit)
+        and isinstance(result, Circuit)
+        and spec.qubits == result.qubits
+        and not spec.signature.constants
+    ):
         wires, *smaller = in_use(spec, result)
         if len(wires) < spec.qubits:
             try:
@@ -68,12 +73,19 @@ def with_leading_ancillas(circuit: Circuit, qubits: int) -> Circuit:
     if circuit.qubits == qubits:
         return circuit
     moved = circuit.on([*range(qubits, circuit.qubits), *range(qubits)])
-    return Circuit(qubits, moved.gates, circuit.width - qubits)
+    return Circuit.from_arrays(qubits, moved.codes, moved.operands, circuit.width - qubits)
+
+
+def occurs(circuit: Circuit, state: int) -> bool:
+    """Whether a basis state has the circuit's constants."""
+    return all(state >> circuit.qubits - 1 - wire & 1 == value for wire, value in circuit.signature.constants)
 
 
 def is_plain(operator: object) -> bool:
     """Whether its rows can be followed in machine integers."""
-    return not isinstance(operator, Circuit) or (not operator.measurements and operator.width <= _MACHINE_WIRES)
+    return not isinstance(operator, Circuit) or (
+        operator.is_basic and not operator.measurements and operator.width <= _MACHINE_WIRES
+    )
 
 
 def dimension_of(operator: Spec | Word) -> int:
@@ -88,7 +100,9 @@ def _expected(spec: Spec, poll: Poll) -> tuple[Sequence[int], Block]:
     """The states that occur, in order, and their columns."""
     size = dimension_of(spec)
     if not isinstance(spec, Function | Permutation):
-        inputs = range(spec.columns if isinstance(spec, Isometry) else size)
+        inputs: Sequence[int] = range(spec.columns if isinstance(spec, Isometry) else size)
+        if isinstance(spec, Circuit) and spec.signature.constants:
+            inputs = [state for state in inputs if occurs(spec, state)]
         return inputs, _inside(next(_blocks(spec, inputs, poll)), size)
     entries = list(_entries(spec))
     rows = np.zeros((size, len(entries)), dtype=np.int8)

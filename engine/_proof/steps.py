@@ -1,4 +1,4 @@
-"""The steps of a proof, as plain data: integers, names, gates, and tuples of those.
+"""The steps of a proof, as plain data: integers, names, gates, and tuples or arrays of those.
 
 Nothing here is believed. docs/verification.md says how each reason is checked.
 """
@@ -9,7 +9,9 @@ import attrs
 
 from thsynth._values.circuit import Circuit
 from thsynth._values.gate import Gate
+from thsynth._values.integers import Integers
 from thsynth._values.matrix import Matrix
+from thsynth._values.network import Network
 from thsynth._values.word import Word
 
 Pauli: TypeAlias = tuple[int, int, int]
@@ -77,6 +79,26 @@ class Interference:
     """For each data wire, a direction that flips it and changes nothing else."""
 
 
+class Rewriting(NamedTuple):
+    """Gates that are numbered on from a network's, and windows that replace nodes by equal literals.
+
+    A window is the numbers k and p, k leaves, and p times a node and its literal.
+    """
+
+    start: Network
+    is_and: Integers
+    fanins: Integers
+    windows: Integers
+
+
+@attrs.frozen(eq=False)
+class Classical:
+    """Both sides are classical. They meet in one graph after these rewritings, but for what these windows show is 0."""
+
+    rewritings: tuple[Rewriting, ...] = ()
+    windows: Integers | None = None
+
+
 @attrs.frozen
 class Trust:
     """A decider found that the two are equal, and has no steps to show for it."""
@@ -84,7 +106,7 @@ class Trust:
     decider: str
 
 
-Reason: TypeAlias = Evaluation | Reordering | Respelling | Merges | Substitutions | Interference | Trust
+Reason: TypeAlias = Evaluation | Reordering | Respelling | Merges | Substitutions | Interference | Classical | Trust
 
 
 class Step(NamedTuple):

@@ -14,8 +14,9 @@ from thsynth._values.word import Word
 
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
+    from thsynth.algebra._rewriting import Rebuilt
 
-Offer: TypeAlias = "Word | Circuit | Derivation"
+Offer: TypeAlias = "Word | Circuit | Derivation | Rebuilt"
 """What a strategy yields."""
 
 
@@ -65,7 +66,9 @@ class Evidence:
         return UndecidedError(str(doubt))
 
     def _directly(self, stage: Stage, _offer: Offer) -> Theorem:
-        return check(self._forms.matrix or self._forms.spec, stage.value, self._poll)
+        spec = self._forms.spec
+        has_promises = isinstance(spec, Circuit) and (spec.signature.constants or spec.signature.garbage)
+        return check(spec if has_promises else self._forms.matrix or spec, stage.value, self._poll)
 
     def _by_steps(self, stage: Stage, offer: Offer) -> Theorem:
         new = stage.value
@@ -75,5 +78,9 @@ class Evidence:
             return before.then(change)
         if stage.previous or isinstance(offer, Word | Circuit):
             raise UndecidedError
+        from thsynth.algebra._rewriting import Rebuilt, plain  # loaded late, for a quick start
+
+        if isinstance(offer, Rebuilt):
+            return check(self._forms.spec, new, self._poll, rewritings=map(plain, offer.rewritings))
         before = self._theorem(Stage(offer.start), offer.start)
         return before.then(check_derivation(offer, self._poll)).then(Theorem(new, new))

@@ -166,7 +166,7 @@ def _own(value: Any) -> Any:
         return value
     if isinstance(value, Word):
         return Word(value.dimension, value.letters)
-    return Circuit(value.qubits, value.gates, value.ancillas)
+    return Circuit.from_arrays(value.qubits, value.codes, value.operands, value.ancillas, value.signature)
 
 
 def _merge(earlier: int, later: int, gates: Sequence[Gate]) -> Merge:

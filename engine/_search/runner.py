@@ -209,7 +209,7 @@ class Runner(Context):
 
     def _offer_next(self) -> bool:
         for result in self._results:
-            if not isinstance(result, Word | Circuit) and not _is_derivation(result):
+            if not isinstance(result, Word | Circuit) and not _has_steps(result):
                 raise TypeError(f"it yielded {shown(result)}, not a Word or a Circuit")
             goal, before = self._portfolio.goal, self._portfolio.goal.best
             try:
@@ -231,7 +231,8 @@ class Runner(Context):
         _log.debug("strategy %r failed", self.entry.name, exc_info=error)
 
 
-def _is_derivation(value: object) -> bool:
+def _has_steps(value: object) -> bool:
     from thsynth.algebra import Derivation  # loaded late, for a quick start
+    from thsynth.algebra._rewriting import Rebuilt
 
-    return isinstance(value, Derivation)
+    return isinstance(value, Derivation | Rebuilt)

@@ -23,8 +23,9 @@ from thsynth import limits
 from thsynth._values.errors import InputError
 from thsynth._values.integers import as_indices, as_size
 from thsynth._values.network import Network
+from thsynth.algebra._rewriting import Rebuilt, Rewriting
 
-__all__ = ["NetworkBuilder"]
+__all__ = ["NetworkBuilder", "Rebuilt", "Rewriting"]
 
 _LEAF, _XOR, _AND = range(3)
 _WORD_BITS = 60
