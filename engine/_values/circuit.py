@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Self
 
@@ -18,10 +17,12 @@ from thsynth._values.gate import GATES, Gate
 from thsynth._values.gate_arrays import CODES
 from thsynth._values.integers import as_array, as_indices, as_size, as_tuple
 from thsynth._values.matrix import Matrix
-from thsynth._values.signature import BLANK, Signature, as_signature, joined, moved
+from thsynth._values.signature import BLANK, Signature, as_signature, joined, moved, with_bits
 
 _MOST_DRAWN = 2000  # gates, unasked, in a notebook
 _UNITARY_CODES = bytes(CODES[name] for name, kind in GATES.items() if kind.unitary)
+_BASIC = [name for name, kind in GATES.items() if kind.basic]
+_ON_BITS = {name for name, kind in GATES.items() if "bit" in kind.roles}
 
 # Declared apart, so that `gates` can be lazy and `attrs.evolve` still finds it.
 _FIELDS = {
@@ -37,8 +38,8 @@ class Circuit:
     """Gates in the order in which they act, as `Gate` values or as arrays. Each form is made when first asked for.
 
     Wire 0 is the most significant bit of a matrix index. The wires from `qubits` on are the
-    ancillas, which start and end at 0. Circuits are equal when their gates, constants and garbage are;
-    use `thsynth.verify` to compare operators.
+    ancillas, which start and end at 0. Circuits are equal when their gates, constants, garbage and
+    classical inputs are; use `thsynth.verify` to compare operators.
 
     >>> Circuit(2, [Gate("cx", (0, 1))]).matrix() == Matrix.from_permutation([0, 1, 3, 2])
     True
@@ -53,6 +54,8 @@ class Circuit:
     ) -> None:
         gates = _as_gates(gates)
         vars(self).update(qubits=as_size(qubits), ancillas=as_size(ancillas), gates=gates)
+        if self._uses_bits():
+            limits.check_length(1 + max(each.wires[-1] for each in gates if each.name in _ON_BITS), "classical bits")
         self._accept(signature, _last_wire(gates))
 
     @classmethod
@@ -77,8 +80,9 @@ class Circuit:
         """
         qubits, kinds, rows = as_size(qubits), as_array(codes, "codes"), as_array(operands, "operands", 3)
         gate_arrays.check_gates(kinds, rows)
-        last_wire = int(rows.max(initial=0))
+        last_wire, last_bit = gate_arrays.last_operands(kinds, rows)
         limits.check_wires(last_wire + 1)
+        limits.check_length(last_bit + 1, "classical bits")
         ancillas = max(0, last_wire + 1 - qubits) if ancillas is None else as_size(ancillas)
         packed = np.asarray(kinds, np.uint8).tobytes(), np.asarray(rows, np.int32).tobytes()
         circuit = cls._unchecked(qubits, ancillas, *packed, BLANK)
@@ -96,7 +100,7 @@ class Circuit:
 
     @property
     def operands(self) -> NDArray[np.int32]:
-        """For each gate, a row of three: its wires, and then -1."""
+        """For each gate, a row of three: its wires or bits, and then -1."""
         return np.frombuffer(self._operands, np.int32).reshape(-1, 3)
 
     @property
@@ -105,7 +109,19 @@ class Circuit:
         return self.qubits + self.ancillas
 
     @functools.cached_property
+    def bits(self) -> int:
+        """The number of classical bits, inputs included."""
+        used = gate_arrays.last_operands(self.codes, self.operands)[1] if self._uses_bits() else -1
+        return 1 + max((used, *self.signature.bits[-1:]))
+
+    @functools.cached_property
+    def is_basic(self) -> bool:
+        """Whether it is free of classical control, classical inputs and claims."""
+        return not self.signature.bits and self._has_only(bytes(CODES[name] for name in _BASIC))
+
+    @functools.cached_property
     def toffolis(self) -> int:
+        """One under a condition counts in full."""
         return self._codes.count(CODES["ccx"])
 
     @functools.cached_property
@@ -114,13 +130,13 @@ class Circuit:
 
     @property
     def depth(self) -> int:
-        """The most gates on a path through the circuit."""
-        return gate_arrays.longest_path(self._codes, self._operands, self.width, GATES)
+        """The most gates on a path through the circuit. Classical control carries a path on, and adds nothing."""
+        return gate_arrays.longest_path(self._codes, self._operands, self.width, self.bits, _BASIC)
 
     @functools.cached_property
     def toffoli_depth(self) -> int:
         """The most Toffolis on a path through the circuit."""
-        return gate_arrays.longest_path(self._codes, self._operands, self.width, ["ccx"])
+        return gate_arrays.longest_path(self._codes, self._operands, self.width, self.bits, ["ccx"])
 
     def counts(self) -> dict[str, int]:
         """How often each gate occurs, by name."""
@@ -132,9 +148,9 @@ class Circuit:
 
     def inverse(self) -> Self:
         """The gates backwards. It has the registers, but no constants or garbage, since start and end change places."""
-        if not self._is_unitary():
-            next(each for each in self if not each.kind.unitary).inverse()  # which raises
-        signature = BLANK if self.signature is BLANK else Signature(self.signature.registers)
+        if others := self._codes.translate(None, delete=_UNITARY_CODES + bytes([CODES["zero"]])):
+            self._gate(self._codes.index(others[0])).inverse()  # which raises
+        signature = BLANK if self.signature is BLANK else attrs.evolve(self.signature, constants=(), garbage=())
         return self._unchecked(self.qubits, self.ancillas, self._codes[::-1], self.operands[::-1].tobytes(), signature)
 
     def reverse_qubits(self) -> Self:
@@ -156,7 +172,10 @@ class Circuit:
         return self._placed(places, qubits)
 
     def then(self, other: "Circuit", wires: Iterable[int] | None = None) -> Self:
-        """This circuit and then `other`, on all its data wires or on `wires`. The two share their ancillas."""
+        """This circuit and then `other`, on all its data wires or on `wires`.
+
+        The two share their ancillas, and the classical inputs that both have. Other bits of `other` get new numbers.
+        """
         _check_is_circuit(other)
         if wires is not None:
             other = other.on(wires, self.qubits)
@@ -171,7 +190,7 @@ class Circuit:
         _check_is_circuit(other)
         qubits, skipped = self.qubits + other.qubits, 0 if share_ancillas else self.ancillas
         first = self._placed(range(self.qubits), qubits)
-        return self._joined(first, other._placed(range(self.qubits, qubits), qubits, skipped))
+        return self._joined(first, other._placed(range(self.qubits, qubits), qubits, skipped), share_inputs=False)
 
     def __matmul__(self, other: "Circuit") -> Self:
         """The matrix product: `other` acts first. The two share their ancillas."""
@@ -231,29 +250,63 @@ class Circuit:
         limits.check_wires(self.width)
         limits.check_length(len(self), "gates")
         if last_wire >= self.width:
-            misfit = next(each for each in self if max(each.wires) >= self.width)
+            misfit = next(each for each in self if _last_wire([each]) >= self.width)
             raise InputError(f"{misfit} does not fit a circuit whose last wire is {self.width - 1}")
         if not self._is_unitary():
             gate_arrays.check_outcomes(self.codes, self.operands, self.width)
+        if self._uses_bits():
+            gate_arrays.check_brackets(self.codes, self.operands)
         vars(self)["signature"] = as_signature(signature, self.qubits)
 
     def _is_unitary(self) -> bool:
-        return not self._codes.translate(None, delete=_UNITARY_CODES)
+        return self._has_only(_UNITARY_CODES)
+
+    def _has_only(self, codes: bytes) -> bool:
+        return not self._codes.translate(None, delete=codes)
+
+    def _uses_bits(self) -> bool:
+        return any(CODES[name] in self._codes for name in _ON_BITS)
+
+    def _gate(self, index: int) -> Gate:
+        return gate_arrays.unpack(self._codes[index : index + 1], self.operands[index].tobytes())[0]
+
+    def _wire_operands(self) -> NDArray[np.int32]:
+        """The operands, with -1 for each bit."""
+        return np.where(gate_arrays.are_bits(self.codes), -1, self.operands) if self._uses_bits() else self.operands
 
     def _used_wires(self) -> set[int]:
-        return set(np.flatnonzero(np.bincount(self.operands[self.operands >= 0])).tolist())
+        is_used = np.zeros(self.width + 1, bool)
+        is_used[self._wire_operands()] = True
+        return set(np.flatnonzero(is_used[:-1]).tolist())
 
     def _identity(self) -> tuple[object, ...]:
-        return self.qubits, self.ancillas, self.signature.constants, self.signature.garbage, self._codes, self._operands
+        promises = self.signature.constants, self.signature.garbage, self.signature.bits
+        return self.qubits, self.ancillas, promises, self._codes, self._operands
 
     def _placed(self, places: Sequence[int], qubits: int, skipped: int = 0) -> Self:
         """The data wires on `places` among `qubits`, and the ancillas behind `skipped` idle ones."""
         limits.check_wires(width := qubits + skipped + self.ancillas)
-        operands = np.array([*places, *range(qubits + skipped, width), -1], np.int32)[self.operands].tobytes()
-        return self._unchecked(qubits, width - qubits, self._codes, operands, moved(self.signature, places))
+        operands = np.array([*places, *range(qubits + skipped, width), -1], np.int32)[self._wire_operands()]
+        if self._uses_bits():
+            np.copyto(operands, self.operands, where=gate_arrays.are_bits(self.codes))
+        signature = moved(self.signature, places, qubits)
+        return self._unchecked(qubits, width - qubits, self._codes, operands.tobytes(), signature)
+
+    def _with_bits(self, numbers: NDArray[np.int32]) -> Self:
+        """The same gates with bit i as bit `numbers[i]`."""
+        limits.check_length(int(numbers.max()) + 1, "classical bits")
+        operands, are_bits = self.operands.copy(), gate_arrays.are_bits(self.codes)
+        operands[are_bits] = numbers[operands[are_bits]]
+        signature = with_bits(self.signature, numbers.tolist())
+        return self._unchecked(self.qubits, self.ancillas, self._codes, operands.tobytes(), signature)
 
     @classmethod
-    def _joined(cls, first: "Circuit", second: "Circuit") -> Self:
+    def _joined(cls, first: "Circuit", second: "Circuit", share_inputs: bool = True) -> Self:
+        if first.bits and second.bits:
+            shared = list(set(first.signature.bits) & set(second.signature.bits)) if share_inputs else []
+            numbers = np.arange(first.bits, first.bits + second.bits, dtype=np.int32)
+            numbers[shared] = shared
+            second = second._with_bits(numbers)
         signature = BLANK
         if not first.signature is second.signature is BLANK:
             signature = joined(first.signature, second.signature, first._used_wires(), second._used_wires())
@@ -297,4 +350,5 @@ def _as_gates(gates: Iterable[Gate]) -> tuple[Gate, ...]:
 
 
 def _last_wire(gates: Iterable[Gate]) -> int:
-    return max(itertools.chain.from_iterable(map(operator.attrgetter("wires"), gates)), default=0)
+    rows = [each.wires[:-1] if each.name in _ON_BITS else each.wires for each in gates]  # A bit comes last.
+    return max(itertools.chain.from_iterable(rows), default=0)

@@ -85,6 +85,8 @@ def evaluate_circuit(
             for wire in wires:
                 waiting ^= bits[wire]
             continue
+        if name == "zero":
+            continue
         if not GATES[name].classical:
             raise InputError(f"a circuit with the gate {name} is not one matrix. To check it against one, use verify")
         target, controls = bits[wires[-1]], 0

@@ -14,17 +14,19 @@ if TYPE_CHECKING:
     from thsynth._values.circuit import Circuit
     from thsynth._values.matrix import Matrix
 
-Role = Literal["control", "target", "hadamard", "measured", "outcome"]
+Role = Literal["control", "target", "hadamard", "measured", "outcome", "bit", "zero"]
 
 
 class GateKind(NamedTuple):
     """What is true of all the gates of one name. Every gate is real, and each unitary one is its own inverse."""
 
     roles: tuple[Role, ...]
-    """How it acts on each of its wires. With controls and no target, it is a sign."""
+    """How it acts on each of its wires. With controls and no target, it is a sign. A "bit" is no wire."""
     classical: bool = False
     """Whether it permutes the basis states."""
     unitary: bool = True
+    basic: bool = True
+    """False for classical control and claims, which only plugins that ask for them see."""
 
 
 GATES: Mapping[str, GateKind] = MappingProxyType(
@@ -39,6 +41,12 @@ GATES: Mapping[str, GateKind] = MappingProxyType(
         "if_z": GateKind(("outcome", "control"), unitary=False),
         "if_cx": GateKind(("outcome", "control", "target"), unitary=False),
         "if_cz": GateKind(("outcome", "control", "control"), unitary=False),
+        "store": GateKind(("outcome", "bit"), unitary=False, basic=False),
+        "bit_x": GateKind(("bit",), unitary=False, basic=False),
+        "bit_reset": GateKind(("bit",), unitary=False, basic=False),
+        "when": GateKind(("bit",), unitary=False, basic=False),
+        "done": GateKind(("bit",), unitary=False, basic=False),
+        "zero": GateKind(("zero",), unitary=False, basic=False),
     }
 )
 
@@ -49,6 +57,10 @@ class Gate:
 
     Where measurement is allowed, it may also be "measure", or one of the corrections "if_x", "if_z", "if_cx" and
     "if_cz". A correction acts on its later wires if the latest outcome of its first wire was 1.
+
+    Classical control works on bits, which have their own numbers and stand in `wires` too. "store" copies the latest
+    outcome of a wire to a bit, "bit_x" flips a bit and "bit_reset" clears it. The gates from a "when" to its "done"
+    act only if their bit was 1 at the "when". "zero" does nothing, and claims that its wire is 0.
     """
 
     NAMES: ClassVar[tuple[str, ...]] = tuple(GATES)
@@ -64,6 +76,8 @@ class Gate:
         conditions = roles.count("outcome")
         count = len(roles) - conditions
         if len(self.wires) != len(roles) or len(set(self.wires[conditions:])) != count or min(self.wires) < 0:
+            if "bit" in roles:
+                raise InputError(f"{self.name} takes {'a wire and ' * conditions}a bit, from 0 on, not {self.wires}")
             first = "a measured wire and then " * conditions
             raise InputError(f"{self.name} takes {first}{count} different wires, numbered from 0, not {self.wires}")
 
@@ -84,8 +98,9 @@ class Gate:
 
     def inverse(self) -> Self:
         """Every unitary gate is its own inverse."""
-        if not self.kind.unitary:
-            raise InputError(f"{self} is part of a measurement, which has no inverse")
+        if not self.kind.unitary and self.name != "zero":
+            whole = "a measurement" if self.kind.basic else "classical control"
+            raise InputError(f"{self} is part of {whole}, which has no inverse")
         return self
 
     def matrix(self) -> "Matrix":

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Container, Iterable, MutableSequence, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from thsynth._compiled import kernel
 from thsynth._values.errors import InputError
@@ -16,6 +17,8 @@ CODES = {name: code for code, name in enumerate(Gate.NAMES)}
 _ROW = struct.Struct("3i")
 _USED = np.array([[place < len(kind.roles) for place in range(3)] for kind in GATES.values()])
 _IS_CORRECTION = np.array([kind.roles[0] == "outcome" for kind in GATES.values()])
+_IS_BIT = np.array([[kind.roles[place : place + 1] == ("bit",) for place in range(3)] for kind in GATES.values()])
+_STORE, _BIT_X, _WHEN, _DONE, _ZERO = (CODES[name] for name in ("store", "bit_x", "when", "done", "zero"))
 _FEW_GATES = 10_000  # never worth loading Numba for, however many such circuits there are
 
 
@@ -46,7 +49,7 @@ def check_gates(codes: Integers, operands: Integers) -> None:
     codes = codes.astype(np.uint8, copy=False)
     a, b, c = operands.T
     repeats = ((a == b) | (a == c)) & ~_IS_CORRECTION[codes] | (b == c) & (b >= 0)
-    misplaced = ((operands >= 0) != _USED[codes]) | (operands < -1)
+    misplaced = ((operands >= 0) != np.take(_USED, codes, axis=0)) | (operands < -1)
     for index in (*np.flatnonzero(misplaced)[:1] // 3, *np.flatnonzero(repeats)[:1]):
         name, row = Gate.NAMES[codes[index]], operands[index].tolist()
         roles = ", ".join(GATES[name].roles)
@@ -62,19 +65,67 @@ def check_outcomes(codes: Integers, operands: Integers, width: int) -> None:
         raise InputError(f"{gate} needs the outcome of wire {gate.wires[0]}, which has not been measured")
 
 
-def longest_path(codes: bytes, operands: bytes, width: int, counted: Container[str]) -> int:
+def check_brackets(codes: Integers, operands: Integers) -> None:
+    places = np.flatnonzero((codes == _WHEN) | (codes == _DONE))
+    opens = codes[places] == _WHEN
+    depths = np.cumsum(np.where(opens, 1, -1))
+    for index in places[depths < 0][:1]:
+        raise InputError(f"gate {index} is a done, but no when is open")
+    if len(places) and depths[-1]:
+        raise InputError(f"gate {places[opens & (depths == depths[-1])][-1]} is a when that has no done")
+    pairs = places[np.argsort(depths - opens, kind="stable")].reshape(-1, 2)  # At one depth, the two take turns.
+    for when, done in pairs[operands[pairs[:, 0], 0] != operands[pairs[:, 1], 0]][:1]:
+        raise InputError(
+            f"gate {done} is a done on bit {operands[done, 0]}, but it closes a when on bit {operands[when, 0]}"
+        )
+
+
+def are_bits(codes: Integers) -> NDArray[np.bool_]:
+    """For each operand, whether it is a classical bit."""
+    return np.take(_IS_BIT, codes, axis=0)
+
+
+def last_operands(codes: Integers, operands: Integers) -> tuple[int, int]:
+    """The highest wire, or 0, and the highest bit, or -1."""
+    if codes.max(initial=0) < _STORE:
+        return int(operands.max(initial=0)), -1
+    is_bit = are_bits(codes)
+    return int((operands * ~is_bit).max()), int(operands[is_bit].max(initial=-1))
+
+
+def longest_path(codes: bytes, operands: bytes, width: int, bits: int, counted: Container[str]) -> int:
     run = _reach if len(codes) <= _FEW_GATES else _compiled_reach.for_steps(len(codes))
-    weights, reached = bytes([name in counted for name in GATES]), array("i", [0]) * (width + 1)
-    run(codes, memoryview(operands).cast("i"), weights, reached)
+    weights = bytes([name in counted for name in GATES])
+    reached, known, floors = (array("i", [0]) * (size + 1) for size in (width, bits, codes.count(_WHEN)))
+    run(codes, memoryview(operands).cast("i"), weights, reached, known, floors)
     return max(reached)
 
 
-def _reach(codes: bytes, operands: Sequence[int], weights: bytes, reached: MutableSequence[int]) -> None:
-    """For each wire, the weight of the heaviest path that ends on it."""
+def _reach(
+    codes: bytes,
+    operands: Sequence[int],
+    weights: bytes,
+    reached: MutableSequence[int],
+    known: MutableSequence[int],
+    floors: MutableSequence[int],
+) -> None:
+    """The weight of the heaviest path that ends on each wire, on each bit, and on the conditions that are open."""
+    nesting = 0
     for gate in range(len(codes)):
+        code, floor = codes[gate], floors[nesting]
         a, b, c = operands[3 * gate], operands[3 * gate + 1], operands[3 * gate + 2]
-        reached[a] = reached[b] = reached[c] = weights[codes[gate]] + max(reached[a], reached[b], reached[c])
-        reached[-1] = 0  # where the padding points
+        if code < _STORE:
+            reached[a] = reached[b] = reached[c] = weights[code] + max(floor, reached[a], reached[b], reached[c])
+            reached[-1] = 0  # where the padding points
+        elif code == _WHEN:
+            nesting += 1
+            floors[nesting] = max(floor, known[a])
+        elif code == _DONE:
+            nesting -= 1
+        elif code == _STORE:
+            known[b] = max(floor, reached[a], known[b] if nesting else 0)
+        elif code != _ZERO:
+            known[a] = max(floor, known[a]) if nesting or code == _BIT_X else 0
 
 
 _compiled_reach = kernel(_reach)

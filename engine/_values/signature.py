@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from thsynth import limits
 from thsynth._values.errors import InputError
 from thsynth._values.integers import as_indices, as_tuple
 
@@ -38,7 +39,7 @@ def _check_once(items: Iterable[object], message: str) -> None:
             raise InputError(message.format(item))
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Signature:
     """The names and promises of a circuit's data wires. Without a promise, a wire's every start and its end count.
 
@@ -52,25 +53,42 @@ class Signature:
     """The wires whose start is known, each with its value, 0 or 1."""
     garbage: tuple[int, ...] = attrs.field(default=(), converter=_as_wires)
     """The wires that may end with any value."""
+    bits: tuple[int, ...] = attrs.field(default=(), converter=_as_wires)
+    """The classical inputs: the bits that may start at either value. The others start at 0."""
+    layout: Registers = attrs.field(default=(), converter=_as_registers)
+    """A file's own registers, to write them back. Here names may be empty, registers may overlap, and ~b is bit b."""
+    numbers: tuple[int, ...] = attrs.field(default=(), converter=_as_wires)
+    """A file's own numbers for the data wires, which ascend. Empty if they are 0, 1, 2 and so on."""
 
     def __attrs_post_init__(self) -> None:
-        for name, _ in self.registers:
+        for name, _ in (*self.registers, *self.layout):
             if not isinstance(name, str):
                 raise InputError(f"the name of a register is text, not {name!r:.40}")
         for wire, value in self.constants:
             if value not in (0, 1):
                 raise InputError(f"wire {wire} can start at 0 or at 1, not at {value}")
-        if min(self._wires(), default=0) < 0:
-            raise InputError(f"wires are numbered from 0, so there is no wire {min(self._wires())}")
+        for what, numbers in (("wire", (*self._wires(), *self.numbers)), ("bit", self.bits)):
+            if min(numbers, default=0) < 0:
+                raise InputError(f"{what}s are numbered from 0, so there is no {what} {min(numbers)}")
+        limits.check_length(max(self.bits, default=0) + 1, "classical bits")
+        limits.check_wires(max(self.numbers, default=0) + 1)
+        for bit in {~member for _, members in self.layout for member in members if member < 0}.difference(self.bits):
+            raise InputError(f"the layout has bit {bit}, which is not among the classical inputs")
         _check_once((name for name, _ in self.registers), "two registers have the name {!r:.40}")
         _check_once(self._named_wires(), "wire {} is in the registers twice")
         _check_once((wire for wire, _ in self.constants), "wire {} cannot start both at 0 and at 1")
+
+    def __repr__(self) -> str:
+        always = ("registers", "constants", "garbage")
+        fields = attrs.asdict(self, recurse=False).items()
+        return f"Signature({', '.join(f'{name}={value}' for name, value in fields if value or name in always)})"
 
     def _named_wires(self) -> list[int]:
         return [wire for _, wires in self.registers for wire in wires]
 
     def _wires(self) -> list[int]:
-        return [*self._named_wires(), *(wire for wire, _ in self.constants), *self.garbage]
+        laid_out = (member for _, members in self.layout for member in members if member >= 0)
+        return [*self._named_wires(), *laid_out, *(wire for wire, _ in self.constants), *self.garbage]
 
 
 BLANK = Signature()
@@ -82,20 +100,32 @@ def as_signature(signature: Signature | None, qubits: int) -> Signature:
         return BLANK
     if not isinstance(signature, Signature):
         raise InputError(f"expected a Signature, not {signature!r:.40}")
-    copy = Signature(signature.registers, signature.constants, signature.garbage)
+    copy = Signature(*(getattr(signature, field.name) for field in attrs.fields(Signature)))
     if (last := max(copy._wires(), default=0)) >= qubits:
         raise InputError(f"the signature has wire {last}, which is not among the data wires 0 to {qubits - 1}")
+    if len(copy.numbers) not in (0, qubits):
+        raise InputError(f"the signature has {len(copy.numbers):,} numbers for {qubits:,} data wires")
     return copy
 
 
-def moved(signature: Signature, places: Sequence[int]) -> Signature:
+def moved(signature: Signature, places: Sequence[int], qubits: int) -> Signature:
     if signature is BLANK:
         return BLANK
     return Signature(
         [(name, [places[wire] for wire in wires]) for name, wires in signature.registers],
         [(places[wire], value) for wire, value in signature.constants],
         [places[wire] for wire in signature.garbage],
+        signature.bits,
+        [(name, [places[each] if each >= 0 else each for each in members]) for name, members in signature.layout],
+        signature.numbers if qubits == len(places) else (),
     )
+
+
+def with_bits(signature: Signature, numbers: Sequence[int]) -> Signature:
+    layout = [
+        (name, [each if each >= 0 else ~numbers[~each] for each in members]) for name, members in signature.layout
+    ]
+    return attrs.evolve(signature, bits=[numbers[bit] for bit in signature.bits], layout=layout)
 
 
 def joined(first: Signature, second: Signature, first_uses: Container[int], second_uses: Container[int]) -> Signature:
@@ -111,4 +141,12 @@ def joined(first: Signature, second: Signature, first_uses: Container[int], seco
     spoiled = set(first.garbage)
     known = [(wire, value) for wire, value in second.constants if wire not in first_uses and wire not in spoiled]
     garbage = [wire for wire in first.garbage if wire not in second_uses]
-    return Signature(registers, [*first.constants, *known], [*garbage, *second.garbage])
+    layout = first.layout if first.layout == second.layout or not second.registers else ()
+    return Signature(
+        registers,
+        [*first.constants, *known],
+        [*garbage, *second.garbage],
+        [*first.bits, *second.bits],
+        layout if first.registers or first.layout else second.layout,
+        first.numbers or second.numbers,
+    )

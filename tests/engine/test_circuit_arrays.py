@@ -49,7 +49,7 @@ def test_arrays_are_used_without_making_gates(monkeypatch):
     assert {pickle.loads(pickle.dumps(both))} == {both}
 
 
-@pytest.mark.parametrize("name", Gate.NAMES)
+@pytest.mark.parametrize("name", [name for name in Gate.NAMES if name not in ("when", "done")])
 def test_arrays_take_just_the_rows_that_gate_takes(name):
     def attempt(make, *arguments):
         try:

@@ -21,8 +21,8 @@ def test_only_the_matrix_of_a_wide_circuit_is_limited():
     assert (wide.toffolis, wide.depth, wide.inverse()) == (1, 1, wide)
     with pytest.raises(LimitError, match="limit of 10 qubits for a matrix"):
         wide.matrix()
-    with pytest.raises(LimitError, match="10,001 wires"):
-        Circuit(10_000, ancillas=1)
+    with pytest.raises(LimitError, match="1,000,001 wires"):
+        Circuit(1_000_000, ancillas=1)
 
 
 @given(seeds)
