@@ -89,6 +89,7 @@ class _Watched(Strategy):
     def __init__(self, strategy: Strategy) -> None:
         self.name, self.options, self.takes = strategy.name, strategy.options, strategy.takes
         self.improves, self.measurement = strategy.improves, strategy.measurement
+        self.linear = strategy.linear
         self.results: list[Word | Circuit] = []
         self._strategy = strategy
 

@@ -53,6 +53,7 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
     length = len(result) + (len(spec) if isinstance(spec, Circuit) else 0)
     fitted = spec if isinstance(spec, Circuit) and spec == result else with_leading_ancillas(result, spec.qubits)
     for attempt in _attempts(spec, fitted, length, patient, rewritings):
+        poll()
         try:
             found = attempt(Budget((_WORK + _WORK_PER_GATE * length) * _PATIENCE**patient, poll))
             if not isinstance(found, Witness):

@@ -17,7 +17,7 @@ from thsynth._search import policy
 from thsynth._search.clock import OutOfTime
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
-from thsynth._search.rewriting import _is_over
+from thsynth._search.rewriting import is_over
 from thsynth._search.runner import Runner
 from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, QubitOrder, Settings
@@ -107,7 +107,7 @@ def solve(reading: Reading, session: Session) -> Result:
 def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result | None:
     """An input circuit is a result before any work is done, if it is of the kind that was asked for."""
     circuit, settings = reading.operator, session.settings
-    if not isinstance(circuit, Circuit) or not _is_over(circuit, settings.gate_set):
+    if not isinstance(circuit, Circuit) or not is_over(circuit, settings.gate_set):
         return None
     assumes = posed.assumes if posed else (UNPROVED,) * needs_proof(circuit)
     if circuit.ancillas > settings.ancilla_budget(circuit, settings.measure) or (settings.strict and assumes):

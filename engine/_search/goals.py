@@ -14,7 +14,7 @@ from thsynth._search import policy
 from thsynth._search.clock import OutOfTime
 from thsynth._search.evidence import Evidence, Offer
 from thsynth._search.forms import Forms
-from thsynth._search.rewriting import Order, Stage, _is_over
+from thsynth._search.rewriting import Order, Stage, is_over
 from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError
@@ -70,7 +70,7 @@ class Goal(ABC):
             self.best = stage.value
 
     def _fits(self, value: Word | Circuit) -> bool:
-        return isinstance(value, Word) == self.problem.wants_word and _is_over(value, self.problem.gate_set)
+        return isinstance(value, Word) == self.problem.wants_word and is_over(value, self.problem.gate_set)
 
     @abstractmethod
     def check_letters(self, letters: int) -> None:

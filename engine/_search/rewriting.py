@@ -10,6 +10,7 @@ from thsynth._host.registry import Entry, registry
 from thsynth._host.rewrite import RewriteContext, Solve, solve_nothing
 from thsynth._host.strategy import Cost, GateSet
 from thsynth._proof.steps import Merge, Merges, Reason
+from thsynth._search import policy
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
@@ -85,11 +86,12 @@ class Rewriter:
     def _cleaned(self, stage: Stage, order: Order) -> Stage:
         """Run the clean-ups in turn, until none of them gains anything."""
         entries = [] if order.raw else self._rewrites(stage, None)
+        poll = self._clock.poll_for(policy.STEP)  # They can be done without, and their proof needs the rest.
         waiting = entries.copy()
         while waiting:
             entry, old = waiting.pop(0), stage.value
             try:
-                later = self._apply(entry, stage, order._replace(ancillas=getattr(old, "ancillas", 0)))
+                later = self._apply(entry, stage, order._replace(ancillas=getattr(old, "ancillas", 0)), poll)
             except OutOfTime:
                 break
             except (NoResultError, LimitError):
@@ -104,12 +106,12 @@ class Rewriter:
         return stage
 
     def _converted(self, stage: Stage, order: Order) -> Stage:
-        if _is_over(stage.value, order.gate_set):
+        if is_over(stage.value, order.gate_set):
             return stage
         for entry in self._rewrites(stage, order.gate_set):
-            if converted := self._apply(entry, stage, order):
+            if converted := self._apply(entry, stage, order, self._poll):
                 cleaned = self._cleaned(converted, order)
-                return cleaned if _is_over(cleaned.value, order.gate_set) else converted
+                return cleaned if is_over(cleaned.value, order.gate_set) else converted
         refusal = f"no working rewrite reaches the gate set {order.gate_set}"
         raise NoResultError("; ".join([refusal, *self.warnings]))
 
@@ -124,12 +126,12 @@ class Rewriter:
             and entry.name not in self._left_out
         ]
 
-    def _apply(self, entry: Entry, stage: Stage, order: Order) -> Stage | None:
+    def _apply(self, entry: Entry, stage: Stage, order: Order, poll: Callable[[], None]) -> Stage | None:
         """The rewrite's result, or None if the rewrite is faulty."""
         subject, gate_set, merges = stage.value, entry.component.gate_set, list[Merge]()
         context = RewriteContext(
             ancillas=order.ancillas,
-            poll=self._poll if gate_set else self._clock.poll,  # A clean-up can be done without.
+            poll=poll,
             trace=self._trace,
             solve=order.solve,
             rules=self._rules,
@@ -180,7 +182,7 @@ def _check_shape(value: Any, subject: Word | Circuit, gate_set: GateSet | None, 
         raise ValueError("it used more ancillas than allowed")
     if _measures(value) and not _measures(subject):
         raise ValueError("it brought in a measurement")
-    if gate_set and not _is_over(value, gate_set):
+    if gate_set and not is_over(value, gate_set):
         raise ValueError(f"its result is not over the gate set {gate_set}")
 
 
@@ -192,7 +194,7 @@ def _measures(value: Word | Circuit) -> bool:
     return isinstance(value, Circuit) and value.measurements > 0
 
 
-def _is_over(value: Word | Circuit, gate_set: str) -> bool:
+def is_over(value: Word | Circuit, gate_set: str) -> bool:
     if isinstance(value, Word):
         return gate_set == "h" or all(letter.levels for letter in value)
     return ("k" if gate_set == "h" else "h") not in value.counts()

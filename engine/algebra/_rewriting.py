@@ -64,7 +64,7 @@ class Rewriting:
         images[: 1 + start.inputs] = 2 * np.arange(1 + start.inputs)
         fanins = np.vstack((np.zeros((1 + start.inputs, 2), np.int32), whole.fanins))
         steps_taken = 10 * len(images) + len(self.windows)
-        if not _replace.for_steps(steps_taken)(fanins, self.windows):
+        if not _mark_replaced.for_steps(steps_taken)(fanins, self.windows):
             raise InputError("a window does not fit the nodes, or is cut short")
         kept = _renumber.for_steps(steps_taken)(fanins, images, start.roots.copy(), 1 + start.inputs)
         if (images == _ON_THE_PATH).any():
@@ -77,7 +77,7 @@ class Rewriting:
 
 
 @kernel
-def _replace(fanins: Integers, windows: Integers) -> bool:
+def _mark_replaced(fanins: Integers, windows: Integers) -> bool:
     """A replaced node reads its literal, and then -1."""
     position = 0
     while position + 2 <= len(windows) and windows[position] >= 0 and windows[position + 1] >= 0:
