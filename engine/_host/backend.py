@@ -13,7 +13,23 @@ class Backend(ABC):
     """File suffixes, with the dot, that select this format. A batch names its files with the first."""
     measurement: bool = False
     """Whether it can write measurements and corrections. If not, it never sees one."""
+    classical_control: bool = False
+    """Whether it can write classical bits, conditions on them and claims. If not, it sees only basic circuits."""
+    exact_sign: bool = False
+    """Whether the sign of a circuit that measures counts. If so, it is the input's when every outcome is 0."""
+
+    def decline(self, circuit: Circuit) -> str | None:
+        """Why the format cannot hold the circuit, or None if it can. The search keeps to the circuits that it can."""
+        if circuit.measurements and not self.measurement:
+            return "it has measurements"
+        if not circuit.is_basic and not self.classical_control:
+            return "it has classical control"
+        return None
 
     @abstractmethod
     def emit(self, circuit: Circuit) -> str:
         """The whole text of a file, ending with a newline."""
+
+    def emit_with_registers(self, circuit: Circuit) -> str:
+        """`emit` with the names of `circuit.signature.registers`, in a format that has names."""
+        return self.emit(circuit)
