@@ -225,7 +225,7 @@ class Circuit:
         # Notebooks ask the value itself for its picture, so this one call reaches up to the backends.
         from thsynth import emit
 
-        return emit(self, "svg") if len(self) + self.width <= _MOST_DRAWN else None
+        return emit(self, "svg") if len(self) + self.width <= _MOST_DRAWN and self.is_basic else None
 
     @functools.cached_property
     def _codes(self) -> bytes:

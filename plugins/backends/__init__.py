@@ -1,11 +1,11 @@
 """The built-in backends."""
 
 from thsynth import Backend, hookimpl
-from thsynth.plugins.backends._formats import CircuitJson, Qc, Quipper
+from thsynth.plugins.backends._formats import CircuitJson, Kmx, Qc, Quipper
 from thsynth.plugins.backends._pictures import Svg, Text
 from thsynth.plugins.backends._qasm import CliffordT, Qasm2, Qasm3
 
 
 @hookimpl
 def thsynth_backends() -> list[Backend]:
-    return [Qasm2(), Qasm3(), Quipper(), Text(), CircuitJson(), Svg(), Qc(), CliffordT()]
+    return [Qasm2(), Qasm3(), Quipper(), Text(), CircuitJson(), Svg(), Qc(), CliffordT(), Kmx()]

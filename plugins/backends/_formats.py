@@ -1,94 +1,126 @@
-"""Quipper ASCII, .qc and circuit JSON."""
+"""Quipper ASCII, .qc, circuit JSON and kickmix."""
 
-import functools
 import json
-from collections.abc import Sequence
 
-from thsynth import Backend, Circuit, Gate
-from thsynth.plugins.backends._lines import lines, measured_wires, unknown
+import attrs
+import numpy as np
+
+from thsynth import Backend, Circuit, Gate, InputError
+from thsynth.plugins.backends._lines import MEASURE, by_code, measured_wires, render
+from thsynth.plugins.backends._names import Naming, Registers, distinct, identifier, in_quotes, labels
 
 _VERSION_1_QUBITS, _VERSION_1_WIRES = 10, 60  # the most that a reader of version 1 takes
+_MEASURE_AGAIN = len(Gate.NAMES)
+
+_QUIPPER = {
+    "x": 'QGate["not"]({q[0]})\n',  # PyZX reads a controlled "X" as another gate, and "not" as intended.
+    "cx": 'QGate["not"]({q[1]}) with controls=[+{q[0]}]\n',
+    "ccx": 'QGate["not"]({q[2]}) with controls=[+{q[0]}, +{q[1]}]\n',
+    "h": 'QGate["H"]({q[0]})\n',
+    # Other tools take neither a gate named K nor a subroutine.
+    "k": 'Comment["K"]({q[0]}:"a", {q[1]}:"b")\nQGate["H"]({q[0]})\nQGate["H"]({q[1]})\n',
+    # QMeas leaves a classical wire, which is copied and then made a qubit again.
+    "measure": "QMeas({q[0]})\nCInit0({m[0]})\nCNot({m[0]}) with controls=[+{q[0]}c]\nQPrep({q[0]})\n",
+    "if_x": 'QGate["not"]({q[1]}) with controls=[+{m[0]}c]\n',
+    "if_z": 'QGate["Z"]({q[1]}) with controls=[+{m[0]}c]\n',
+    "if_cx": 'QGate["not"]({q[2]}) with controls=[+{m[0]}c, +{q[1]}]\n',
+    "if_cz": 'QGate["Z"]({q[2]}) with controls=[+{m[0]}c, +{q[1]}]\n',
+}
+_QC = {"x": "X {q[0]}\n", "cx": "tof {q[0]} {q[1]}\n", "ccx": "tof {q[0]} {q[1]} {q[2]}\n"}
+_QC |= {"h": "H {q[0]}\n", "k": "H {q[0]}\nH {q[1]}\n"}
 
 
-class Quipper(Backend):
+class Quipper(Naming):
     """The outcome of wire w is kept on the classical wire `circuit.width + w`. A c marks a classical control."""
 
     name = "quipper"
     suffixes = (".quipper", ".quip")
     measurement = True
 
-    def emit(self, circuit: Circuit) -> str:
+    def _text(self, circuit: Circuit, registers: Registers) -> str:
+        templates, width = by_code(_QUIPPER, circuit, self.name), circuit.width
+        templates[_MEASURE_AGAIN] = "CDiscard({m[0]})\n" + _QUIPPER["measure"]
+        kinds, measurements = circuit.codes.copy(), np.flatnonzero(circuit.codes == MEASURE)
+        kinds[measurements] = _MEASURE_AGAIN
+        kinds[measurements[np.unique(circuit.operands[measurements, 0], return_index=True)[1]]] = MEASURE
+        body = render(templates, kinds, circuit.operands, q=range(width), m=range(width, 2 * width))
+
         data = ", ".join(f"{wire}:Qbit" for wire in range(circuit.qubits))
-        ancillas = range(circuit.qubits, circuit.width)
-        starts, ends = ([f"{name}({wire})" for wire in ancillas] for name in ("QInit0", "QTerm0"))
-        body = lines(circuit, functools.partial(self._gate, circuit.width))
-        discards = {wire: f"CDiscard({circuit.width + wire})" for wire in measured_wires(circuit)}
-        held: set[int] = set()
-        for place, gate in enumerate(circuit if discards else ()):
-            if gate.name == "measure":
-                if gate.wires[0] in held:
-                    body[place] = f"{discards[gate.wires[0]]}\n{body[place]}"
-                held.add(gate.wires[0])
-        return "\n".join([f"Inputs: {data}", *starts, *body, *discards.values(), *ends, f"Outputs: {data}", ""])
-
-    def _gate(self, width: int, gate: Gate) -> str:
-        first, *rest = gate.wires
-        match gate.name:
-            case "x" | "cx" | "ccx":  # PyZX reads a controlled "X" as another gate, and "not" as intended.
-                return _controlled("not", gate.wires)
-            case "h":
-                return _controlled("H", gate.wires)
-            case "k":  # Other tools take neither a gate named K nor a subroutine.
-                return f'Comment["K"]({first}:"a", {rest[0]}:"b")\nQGate["H"]({first})\nQGate["H"]({rest[0]})'
-            case "measure":  # QMeas leaves a classical wire, which is copied and then made a qubit again.
-                bit = width + first
-                return f"QMeas({first})\nCInit0({bit})\nCNot({bit}) with controls=[+{first}c]\nQPrep({first})"
-            case "if_x" | "if_cx":
-                return _controlled("not", [f"{width + first}c", *rest])
-            case "if_z" | "if_cz":
-                return _controlled("Z", [f"{width + first}c", *rest])
-        raise unknown(gate, self.name)
+        starts, ends = ([f"{name}({w})\n" for w in range(circuit.qubits, width)] for name in ("QInit0", "QTerm0"))
+        if registers:
+            named = (f"{wire}:{in_quotes(label)}" for wire, label in enumerate(labels(circuit, registers)))
+            starts.append(f'Comment[""]({", ".join(named)})\n')
+        discards = (f"CDiscard({width + wire})\n" for wire in measured_wires(circuit))
+        return "".join([f"Inputs: {data}\n", *starts, *body, *discards, *ends, f"Outputs: {data}\n"])
 
 
-def _controlled(name: str, wires: Sequence[int | str]) -> str:
-    *controls, target = wires
-    condition = f" with controls=[{', '.join(f'+{wire}' for wire in controls)}]" if controls else ""
-    return f'QGate["{name}"]({target}){condition}'
-
-
-class Qc(Backend):
+class Qc(Naming):
     """Ancillas are declared first, so that a tool which takes every wire as data has the operator as leading block."""
 
     name = "qc"
     suffixes = (".qc",)
 
-    def emit(self, circuit: Circuit) -> str:
-        data = [f"q{index}" for index in range(circuit.qubits)]
-        ancillas = [f"anc{index}" for index in range(circuit.ancillas)]
+    def _text(self, circuit: Circuit, registers: Registers) -> str:
+        templates, sizes = by_code(_QC, circuit, self.name), {name: len(wires) for name, wires in registers}
+        legal = dict(zip(sizes, distinct([identifier(name, r"\w") for name in sizes], ["BEGIN", "END"]), strict=True))
+        names = labels(circuit, [(legal[name], wires) for name, wires in registers], "{}{}")
+        remarks = [
+            f"# the register {in_quotes(name)} is {' '.join(names[wire] for wire in wires) or 'empty'}"
+            for name, wires in registers
+            if not wires or [names[wire] for wire in wires] not in ([name], [f"{name}{i}" for i in range(len(wires))])
+        ]
+        data, ancillas = names[: circuit.qubits], names[circuit.qubits :]
         header = [" ".join(line) for line in ([".v", *ancillas, *data], [".i", *data], [".o", *data])]
-        return "\n".join([*header, "BEGIN", *lines(circuit, functools.partial(self._gate, data + ancillas)), "END", ""])
-
-    def _gate(self, names: Sequence[str], gate: Gate) -> str:
-        wires = [names[wire] for wire in gate.wires]
-        match gate.name:
-            case "x":
-                return f"X {wires[0]}"
-            case "cx" | "ccx":
-                return " ".join(["tof", *wires])
-            case "h" | "k":
-                return "\n".join(f"H {wire}" for wire in wires)
-        raise unknown(gate, self.name)
+        body = render(templates, circuit.codes, circuit.operands, q=names)
+        return "".join(["\n".join([*remarks, *header, "BEGIN\n"]), *body, "END\n"])
 
 
-class CircuitJson(Backend):
+class CircuitJson(Naming):
+    """The lowest version that holds the circuit."""
+
     name = "json"
     suffixes = (".json",)
     measurement = True
+    classical_control = True
+
+    def _text(self, circuit: Circuit, registers: Registers) -> str:
+        is_small = circuit.qubits <= _VERSION_1_QUBITS and circuit.width <= _VERSION_1_WIRES
+        version, signature = 1 if is_small and not circuit.measurements else 2, ""
+        if registers or circuit.signature.constants or circuit.signature.garbage or not circuit.is_basic:
+            fields = {key: value for key, value in attrs.asdict(circuit.signature).items() if value}
+            version, signature = 3, f'"signature": {json.dumps(fields)}, '
+        templates = {}
+        for name in circuit.counts():
+            wires = ", ".join(f"{{n[{place}]}}" for place in range(_arity(circuit, name)))
+            templates[Gate.NAMES.index(name)] = f',\n  {{{{"name": "{name}", "wires": [{wires}]}}}}'
+        first, *rest = *render(templates, circuit.codes, circuit.operands, n=range(circuit.width + circuit.bits)), ""
+        head = f'"format_version": {version}, "qubits": {circuit.qubits}, "ancillas": {circuit.ancillas}, {signature}'
+        return "".join(["{", head, '"gates": [', first.removeprefix(","), *rest, "\n]}\n"])
+
+
+def _arity(circuit: Circuit, name: str) -> int:
+    return int(np.count_nonzero(circuit.operands[np.argmax(circuit.codes == Gate.NAMES.index(name))] >= 0))
+
+
+class Kmx(Backend):
+    """Its modules load on first use."""
+
+    name = "kmx"
+    suffixes = (".kmx",)
+    measurement = True
+    classical_control = True
+    exact_sign = True
+
+    def decline(self, circuit: Circuit) -> str | None:
+        from thsynth.plugins._kickmix.from_circuit import why_not_classical
+
+        return why_not_classical(circuit)
 
     def emit(self, circuit: Circuit) -> str:
-        is_small = circuit.qubits <= _VERSION_1_QUBITS and circuit.width <= _VERSION_1_WIRES
-        gates = lines(circuit, lambda gate: "\n  " + json.dumps({"name": gate.name, "wires": gate.wires}))
-        return (
-            f'{{"format_version": {1 if is_small and not circuit.measurements else 2}, "qubits": {circuit.qubits}, '
-            f'"ancillas": {circuit.ancillas}, "gates": [{",".join(gates)}\n]}}\n'
-        )
+        from thsynth.plugins._kickmix.from_circuit import NotClassicalError
+        from thsynth.plugins._kickmix.writing import text_of
+
+        try:
+            return text_of(circuit)
+        except NotClassicalError as reason:
+            raise InputError(f"the format kmx cannot hold this circuit: {reason}") from None

@@ -1,11 +1,13 @@
 """The formats that people read: a wire diagram in text, and one in SVG."""
 
+import html
 import shutil
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from thsynth import Backend, Circuit, Gate, LimitError
-from thsynth.plugins.backends._lines import unknown, wire_names
+from thsynth import Circuit, Gate, LimitError
+from thsynth.plugins.backends._lines import unknown
+from thsynth.plugins.backends._names import Naming, Registers, labels, printable
 
 _WIDE = 32  # wires, past which a fold shows only those that it uses
 _MOST_WIDE_GATES = 100_000
@@ -28,12 +30,14 @@ class _Fold(NamedTuple):
 
     def marks(self, gate: Gate) -> dict[int, str]:
         """The symbols by row. A correction may act on its own measured wire, which then has two."""
-        if gate.name not in _SYMBOLS:
-            raise unknown(gate, "of a drawing")
         marks: dict[int, str] = {}
         for wire, symbol in zip(gate.wires, _SYMBOLS[gate.name], strict=True):
             marks[self.rows[wire]] = marks.get(self.rows[wire], "") + symbol
         return marks
+
+
+def _wire_names(circuit: Circuit, registers: Registers) -> list[str]:
+    return labels(circuit, [(printable(name), wires) for name, wires in registers])
 
 
 def _folds(circuit: Circuit, length: int) -> list[_Fold]:
@@ -44,6 +48,8 @@ def _folds(circuit: Circuit, length: int) -> list[_Fold]:
             f"{len(circuit):,} gates on {circuit.width:,} wires are past the limit of {_MOST_WIDE_GATES:,} gates "
             "for a drawing. Choose another format"
         )
+    for name in circuit.counts().keys() - _SYMBOLS.keys():
+        raise unknown(name, "of a drawing")
     columns: list[list[Gate]] = []
     filled = [0] * circuit.width
     for gate in circuit:
@@ -61,20 +67,20 @@ def _folds(circuit: Circuit, length: int) -> list[_Fold]:
     return folds
 
 
-class Text(Backend):
+class Text(Naming):
     name = "text"
     suffixes = (".txt",)
     measurement = True
 
-    def emit(self, circuit: Circuit) -> str:
-        names = wire_names(circuit)
+    def _text(self, circuit: Circuit, registers: Registers) -> str:
+        names = _wire_names(circuit, registers)
         indent = max(map(len, names)) + 1
         folds = _folds(circuit, max(1, (shutil.get_terminal_size().columns - indent - 2) // 3))
         blocks = []
         for fold in folds:
-            labels, more = [names[wire].ljust(indent) for wire in fold.rows], "" if fold is folds[-1] else "»"
+            starts, more = [names[wire].ljust(indent) for wire in fold.rows], "" if fold is folds[-1] else "»"
             lines = (
-                " " * indent + cells if line % 2 else labels[line // 2] + cells + more
+                " " * indent + cells if line % 2 else starts[line // 2] + cells + more
                 for line, cells in enumerate(_text_lines(fold))
             )
             blocks.append("".join(line.rstrip() + "\n" for line in lines))
@@ -94,13 +100,13 @@ def _text_lines(fold: _Fold) -> Iterator[str]:
     return map("".join, lines)
 
 
-class Svg(Backend):
+class Svg(Naming):
     name = "svg"
     suffixes = (".svg",)
     measurement = True
 
-    def emit(self, circuit: Circuit) -> str:
-        names, folds = wire_names(circuit), _folds(circuit, _SVG_COLUMNS)
+    def _text(self, circuit: Circuit, registers: Registers) -> str:
+        names, folds = _wire_names(circuit, registers), _folds(circuit, _SVG_COLUMNS)
         margin = 13 + 9 * max(7, *map(len, names))
         width = margin + _CELL * (len(folds[0].columns) + 1)
         height = _CELL * sum(len(fold.rows) + 1 for fold in folds)
@@ -115,7 +121,8 @@ class Svg(Backend):
             parts.append(f'<g transform="translate({margin} {top})">')
             for wire, row in fold.rows.items():
                 y, dashes = row * _CELL, ' stroke-dasharray="4 2"' * (wire >= circuit.qubits)
-                parts.append(f'<text x="-8" y="{y + 5}" text-anchor="end" fill="{_INK}">{names[wire]}</text>')
+                name = html.escape(names[wire])
+                parts.append(f'<text x="-8" y="{y + 5}" text-anchor="end" fill="{_INK}">{name}</text>')
                 parts.append(f'<path d="M0 {y}h{_CELL * len(fold.columns) + _CELL // 2}" stroke="{_INK}"{dashes}/>')
             for place, column in enumerate(fold.columns):
                 parts += (shape for gate in column for shape in _shapes(gate, fold, place * _CELL + 3 * _CELL // 4))

@@ -13,6 +13,12 @@ _JSON = (
     r"(?:(?![A-Fa-f][0-9A-Fa-f]?[\"'])[A-Za-z_$]|(?s:.*?)[\"'](?:entries|permutation|function|gates)[\"'])"
 )
 
+_KMB = bytes.fromhex("d750c7d5c329d326e3cc9f6834f2b8bf")
+# A .qc file has such gates too, but not as its first line.
+_KMX = (
+    rf"\A{_COMMENTS}(?:C{{0,2}}[XZ]|C?SWAP|R|HMR)[ \t]+q\d|^[ \t]*+(?:APPEND_TO_REGISTER[ \t]+[qb]|REGISTER[ \t]+r)\d"
+)
+
 
 class _ByContent(Reader):
     def __init__(self, name: str, mark: str, module: str, priority: int = -10) -> None:
@@ -55,6 +61,21 @@ class _Arrays(Reader):
         return convert(value)
 
 
+class _Kickmix(Reader):
+    name = "kickmix"
+    priority = -4  # before those that decode the whole of a file
+
+    def read(self, source: Source) -> Reading | None:
+        if source.data.startswith(_KMB):
+            module = "binary"
+        elif re.search(_KMX, Source(source.data[:_HEAD]).plain_text, re.MULTILINE):
+            module = "text"
+        else:
+            return None
+        reading: Reading = importlib.import_module(f"thsynth.plugins._kickmix.{module}").parse(source)
+        return reading
+
+
 class _Qiskit(Reader):
     name = "qiskit"
     priority = -1
@@ -73,6 +94,7 @@ def thsynth_readers() -> list[Reader]:
         _Qiskit(),
         _Arrays(),
         _Aiger("aiger", r"\A\s*+a[ai]g[ \t]++\d++[ \t]++\d", "_functions.aiger", priority=-5),
+        _Kickmix(),
         _ByContent("json", _JSON, "_json"),
         _ByContent("word", rf"\A{_COMMENTS}(?i:dim)[ \t=:]*+-?\d", "_words"),
         _ByContent(

@@ -6,13 +6,27 @@ import re
 from itertools import pairwise
 from typing import Any
 
-from thsynth import Circuit, Function, Gate, InputError, Isometry, LimitError, Matrix, Reading, Source, limits
+import attrs
+
+from thsynth import (
+    Circuit,
+    Function,
+    Gate,
+    InputError,
+    Isometry,
+    LimitError,
+    Matrix,
+    Reading,
+    Signature,
+    Source,
+    limits,
+)
 from thsynth.plugins.readers import _records as records
 from thsynth.plugins.readers._functions.uses import use_of, wants_function
 from thsynth.plugins.readers._lines import line_at, listed
 from thsynth.plugins.readers._matrices import lists
 
-_CIRCUIT_VERSIONS = (1, 2)
+_CIRCUIT_VERSIONS = (1, 2, 3)
 _KEYS = {
     "entries": ("sqrt2_exponent",),
     "permutation": (),
@@ -50,9 +64,9 @@ def parse(source: Source) -> Reading:
 def _check_size(text: str) -> None:
     is_circuit = '"gates"' in text
     limits.check_length(text.count("{") - 1, "gates")
-    if text.count(",") > (4 * limits.MAX_LENGTH if is_circuit else 2 * limits.MAX_DIMENSION**2):
+    if text.count(",") > (4 * limits.MAX_GATES if is_circuit else 2 * limits.MAX_DIMENSION**2):
         raise LimitError(f"there are more numbers than fit the limit of {limits.MAX_QUBITS} qubits")
-    if text.count("[") > (limits.MAX_LENGTH + 1 if is_circuit else limits.MAX_DIMENSION**2):
+    if text.count("[") > (limits.MAX_GATES + 4 * limits.MAX_WIRES if is_circuit else limits.MAX_DIMENSION**2):
         raise LimitError(f"there are more lists than fit the limit of {limits.MAX_QUBITS} qubits")
 
 
@@ -79,7 +93,8 @@ def from_document(document: Any, source: Source) -> Reading:
     if not isinstance(content, list | tuple):
         raise _KeyError(f'"{kind}" must be a list', kind)
     tests = records.BESIDE_A_MATRIX if kind == "entries" else records.BESIDE_ANY
-    skipped = _unused_keys(document, (kind, "name", *_KEYS[kind]), tests)
+    later = ["signature"] * (kind == "gates" and document.get("format_version") == 3)  # Before, it was a user's key.
+    skipped = _unused_keys(document, (kind, "name", *_KEYS[kind], *later), tests)
     reading = _READERS[kind](document, list(content), source)
     notes = [f"skipped the JSON key{'s' * (len(skipped) > 1)} {listed(skipped)}"] * bool(skipped)
     return Reading(reading.operator, notes=(*notes, *reading.notes))
@@ -160,7 +175,7 @@ def _function(document: dict[str, Any], content: list[Any], source: Source) -> R
 
 def _circuit(document: dict[str, Any], content: list[Any], source: Source) -> Reading:
     if (version := document.get("format_version")) not in _CIRCUIT_VERSIONS:
-        raise InputError(f"this circuit JSON has format_version {version!r:.20}, and this release reads 1 and 2")
+        raise InputError(f"this circuit JSON has format_version {version!r:.20}, and this release reads 1 to 3")
     skipped: set[str] = set()
     for index, entry in enumerate(content):
         if not isinstance(entry, Gate):
@@ -168,8 +183,16 @@ def _circuit(document: dict[str, Any], content: list[Any], source: Source) -> Re
                 raise InputError(f'gate {index} must look like {{"name": "cx", "wires": [0, 1]}}')
             skipped.update(_unused_keys(entry, ("name", "wires"), records.BESIDE_A_GATE))
             content[index] = gate
-    circuit = Circuit(document.get("qubits", 0), content, document.get("ancillas", 0))
+    signature = _signature(document.get("signature", {})) if version == 3 else None
+    circuit = Circuit(document.get("qubits", 0), content, document.get("ancillas", 0), signature=signature)
     return Reading(circuit, notes=[f"skipped these keys of gates: {listed(sorted(skipped))}"] * bool(skipped))
+
+
+def _signature(fields: Any) -> Signature:
+    known = attrs.fields_dict(Signature)
+    if not isinstance(fields, dict) or fields.keys() - known.keys():
+        raise _KeyError(f'"signature" must be an object, with keys among {", ".join(known)}', "signature")
+    return Signature(**fields)
 
 
 _READERS = {"entries": _columns, "permutation": _permutation, "function": _function, "gates": _circuit}
