@@ -183,7 +183,8 @@ FORMS = ["qasm", "qc", "real", "quipper"]
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_widest_circuit_reads_and_one_more_wire_is_refused(form):
+def test_the_widest_circuit_reads_and_one_more_wire_is_refused(form, monkeypatch):
+    monkeypatch.setattr("thsynth.limits.MAX_WIRES", 10_000)
     chain = [Gate.flip(wire, wire + 1, wire + 2) for wire in range(9998)]
     assert read_text(wide_file(form, 10_000, "H")).operator == Circuit(10_000, [*chain, Gate.of("h", 0)])
     with pytest.raises(LimitError, match="10,000 wires"):
@@ -202,7 +203,7 @@ def test_a_foreign_gate_is_named_even_if_the_circuit_widens_later():
 
 
 def test_many_controls_borrow_a_wire_where_there_is_no_room_for_an_ancilla():
-    circuit = read_text("qreg w[10000]; c3x w[0], w[1], w[2], w[3];").operator
+    circuit = read_text("qreg w[1000000]; c3x w[0], w[1], w[2], w[3];").operator
     assert (circuit.ancillas, circuit.toffolis) == (0, 4)
 
 

@@ -353,7 +353,13 @@ def test_states_and_isometries(text, use, operator, changes):
 
 @pytest.mark.parametrize(
     "text",
-    ["01" * 2**16, ".i 20000\n.o 1", "p cnf 20000 0", "1 30000\n1 20000\n1 1\n1 1 0 29999 INV", "0\n" * 2**17],
+    [
+        "01" * 2**16,
+        ".i 2000000\n.o 1",
+        "p cnf 2000000 0",
+        "1 3000000\n1 2000000\n1 1\n1 1 0 2999999 INV",
+        "0\n" * 2**17,
+    ],
     ids=lambda text: text[:12],
 )
 def test_limits(text):
