@@ -6,8 +6,8 @@ import re
 
 import kickmix
 import pytest
-
 from kickmix_programs import BITS, QUBITS, branch, random_program
+
 from support import gates, read_text
 from thsynth import Circuit, Function, InputError, Source, emit, read, synthesize
 from thsynth.plugins._kickmix import writing
