@@ -32,8 +32,8 @@ class Kernel(Generic[_P, _R]):
 
     _steps_interpreted = 0
 
-    def __init__(self, source: Callable[_P, _R]) -> None:
-        self._source = source
+    def __init__(self, source: Callable[_P, _R], allocates: bool = True) -> None:
+        self._source, self._allocates = source, allocates
         self._dispatcher: Any = None
         functools.update_wrapper(self, source)
 
@@ -68,12 +68,13 @@ class Kernel(Generic[_P, _R]):
     def _compile(self) -> Any:
         with _compiler_lock():
             if self._dispatcher is None:
-                self._dispatcher = self.interpreted if _numba().config.DISABLE_JIT else _dispatcher_for(self._source)
+                is_off = _numba().config.DISABLE_JIT
+                self._dispatcher = self.interpreted if is_off else _dispatcher_for(self._source, self._allocates)
         return self._dispatcher
 
 
-def _dispatcher_for(source: Callable[..., Any]) -> Any:
-    dispatcher = _numba().njit(source, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+def _dispatcher_for(source: Callable[..., Any], allocates: bool) -> Any:
+    dispatcher = _numba().njit(source, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
     with contextlib.suppress(RuntimeError, OSError):  # Where no folder can be written, each process compiles.
         dispatcher._cache = _Cache(source)
     # Numba would compile a kernel anew for each constant that another one passes to it.
@@ -153,6 +154,11 @@ def _names_in(code: CodeType) -> set[str]:
 def kernel(source: Callable[_P, _R]) -> Kernel[_P, _R]:
     """Declare a kernel. Nothing is imported or compiled until it is called."""
     return Kernel(source)
+
+
+def subroutine(source: Callable[_P, _R]) -> Kernel[_P, _R]:
+    """A kernel that makes and returns no array or list. It counts no references, so passing it arrays is cheap."""
+    return Kernel(source, allocates=False)
 
 
 def popcount(word: Any) -> int:

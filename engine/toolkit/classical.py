@@ -1,0 +1,16 @@
+"""Classical circuits of any size, in time linear in their gates.
+
+A circuit is *classical* if, with each H put off, it takes basis states to signed basis states, and measures only in
+the X basis. `lift` gives the network that it computes, with each AND once.
+
+>>> from thsynth import Circuit, Gate
+>>> compute, use = Gate("ccx", (0, 1, 3)), Gate("cx", (3, 2))
+>>> circuit = Circuit(3, [compute, use, compute], ancillas=1)
+>>> network = lift(circuit)
+>>> network.and_count, network.evaluate([1, 1, 0])  # three wires, and the sign
+(1, (1, 1, 1, 0))
+"""
+
+from thsynth.toolkit._classical.following import lift
+
+__all__ = ["lift"]
