@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import count, product
+from itertools import count
 
 import numpy as np
 
@@ -135,8 +135,7 @@ def _for_claims(found: list[Claim], by_sat: list[Attempt], dense: list[Attempt],
     wide = [claim for claim in found if claim.bits > QUICK_TABLE_BITS and not claim.table_bits]
     yield from (partial(_by_path_sum, proving.by_tables, claim) for claim in found if claim not in wide)
     yield from by_sat
-    for prover, claim in product((proving.by_structure, proving.by_sweeping), wide):
-        yield partial(_by_path_sum, prover, claim)
+    yield from (partial(_by_path_sum, proving.by_structure, claim) for claim in wide)
     yield from dense
     yield from (partial(proving.by_amplitudes, claim) for claim in found)
     most = _PATIENT_TABLE_BITS if patient else _TABLE_BITS

@@ -1,11 +1,13 @@
-"""Decide classical circuits of any size: by the graph, then samples to refute, then windows, and last SAT."""
+"""Decide classical circuits of any size: follow both in the checker's graph, and settle what is left open."""
+
+from functools import partial
 
 import numpy as np
 
-from thsynth._deciders.budget import Budget, Exhausted
-from thsynth._deciders.cuts import find_windows
+from thsynth._deciders.budget import Budget
 from thsynth._deciders.proving import Witness
-from thsynth._deciders.samples import ALL, Samples, words_of
+from thsynth._deciders.samples import ALL, Samples, state_in, words_of
+from thsynth._deciders.settling import Settled, settle
 from thsynth._proof.checker import Theorem, prove
 from thsynth._proof.classical import Comparison, OpenError
 from thsynth._proof.following import Run
@@ -14,8 +16,6 @@ from thsynth._values.circuit import Circuit
 from thsynth._values.function import Function
 from thsynth._values.integers import Integers
 
-_SAMPLED_WORDS, _MOST_SAMPLED = 16, 2**25  # nodes times words
-_WORDS_PER_WORK = 500
 _FAULTS = {
     "data": "their images differ",
     "bits": "a classical bit ends otherwise",
@@ -31,27 +31,15 @@ def by_graph(
         return prove(spec, result, Classical(rewritings), budget.poll)
     except OpenError as error:
         comparison = error.comparison
-    samples = Samples(comparison.graph)
-    for _ in range(max(1, min(_SAMPLED_WORDS, _MOST_SAMPLED // len(samples.nodes)))):
-        if witness := _witness(comparison, samples, samples.random(), spec, result):
-            return witness
-    windows, left = find_windows(comparison.graph, comparison.open().astype(np.int32), _WORDS_PER_WORK * budget.left)
-    if not len(left):
-        return Classical(rewritings, windows)
-    if not uses_sat:
-        raise Exhausted
-    from thsynth._deciders.sat import sweep  # The solver is loaded only here.
-
-    ones = sweep(samples, np.setdiff1d(comparison.assumed, [0]), left, budget)
-    if ones is None:
-        return Trust("SAT")
-    if witness := _witness(comparison, samples, samples.of(ALL * np.isin(samples.leaves, ones)), spec, result):
-        return witness
-    raise Exhausted
+    witness_in = partial(_witness, comparison, spec, result)
+    found = settle(comparison.graph, comparison.assumed, comparison.open(), witness_in, budget, uses_sat)
+    if isinstance(found, Settled):
+        return Trust("SAT") if found.windows is None else Classical(rewritings, found.windows)
+    return found
 
 
 def _witness(
-    comparison: Comparison, samples: Samples, values: Integers, spec: Circuit | Function, result: Circuit
+    comparison: Comparison, spec: Circuit | Function, result: Circuit, samples: Samples, values: Integers
 ) -> Witness | None:
     """A difference in one of these cases, where the spec is an operator."""
     valid = ~np.bitwise_or.reduce(words_of(values, comparison.assumed), initial=0)
@@ -60,7 +48,7 @@ def _witness(
         if not cases:
             continue
         case = values >> np.uint64(cases.bit_length() - 1) & np.uint64(1)
-        state = int("".join(map(str, (words_of(case, comparison.data) & np.uint64(1)).tolist())), 2)
+        state = state_in(case, comparison.data)
         if subject in _FAULTS:
             return Witness(state, _FAULTS[subject] + " for some outcomes" * bool(result.measurements), True)
         if not result.measurements and not (isinstance(spec, Circuit) and spec.measurements):

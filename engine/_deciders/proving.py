@@ -14,7 +14,6 @@ from thsynth.algebra import gf2
 
 QUICK_TABLE_BITS = 20
 
-_MOST_SWEPT = 20_000  # nodes, since each is compared with all the others
 _RANDOM_INPUTS = 4096
 _WORK_PER_GATE = 20
 _SAMPLES = 24
@@ -57,17 +56,8 @@ def by_tables(claim: Claim, budget: Budget) -> Witness | None:
 
 
 def by_structure(claim: Claim, budget: Budget) -> Witness | None:
-    """Match the ANDs that are built alike."""
+    """Follow all inputs at once, in a graph of the ANDs that the gates make."""
     return _decide(claim, Signals(claim.bits, budget), budget)[0]
-
-
-def by_sweeping(claim: Claim, budget: Budget) -> Witness | None:
-    """Match also the ANDs that can be proved to be sums of earlier ones."""
-    toffolis = sum(gate.name == "ccx" for gate in claim.run.gates)
-    if toffolis > _MOST_SWEPT:
-        raise Exhausted
-    nodes = min(_MOST_SWEPT, 1000 + 3 * toffolis)
-    return _decide(claim, Signals(claim.bits, budget, nodes), budget)[0]
 
 
 def by_random_inputs(claim: Claim, budget: Budget) -> Witness:

@@ -56,6 +56,11 @@ def words_of(values: Integers, literals: Integers) -> Integers:
     return np.asarray(values[literals >> 1] ^ ALL * (literals & 1).astype(np.uint64))
 
 
+def state_in(values: Integers, wires: Integers) -> int:
+    """The basis state that these literals spell in case 0."""
+    return int("".join(map(str, (words_of(values, wires) & np.uint64(1)).tolist())), 2)
+
+
 @kernel
 def _mark_fanins(nodes: Integers, needed: Integers) -> None:
     for node in range(len(nodes) - 1, 0, -1):

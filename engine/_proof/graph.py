@@ -71,7 +71,7 @@ class Graph:
         old, size = self.nodes, len(self)
         self.nodes, self.table = np.zeros((2 * len(old), 5), np.int32), np.zeros(4 * len(old), np.int32)
         self.nodes[:size] = old[:size]
-        _rehash.for_steps(size)(self.nodes, self.table, size)
+        _rehash.for_steps(_STEPS_PER_ITEM * size)(self.nodes, self.table, size)
 
 
 @kernel

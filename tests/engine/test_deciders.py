@@ -21,17 +21,15 @@ from thsynth import (
 )
 from thsynth._deciders import check, claims, proving
 from thsynth._deciders.budget import Budget, Exhausted
-from thsynth._deciders.diagrams import find_by_diagram
-from thsynth._deciders.identities import Graph, find_by_expansion, vanishes_on_a_cut
 from thsynth._deciders.moves import check_moves
 from thsynth._proof.dense import check_dense
-from thsynth.algebra import Product, controlled_x, controlled_z, gf2
+from thsynth.algebra import Product, controlled_x, controlled_z
 
 SIZES = {"x": 1, "h": 1, "cx": 2, "ccx": 3}
 CLASSICAL = ["x", "cx", "ccx"]
 MINUS = gates("x 0; h 0") * 4
 REFUTERS = [proving.by_random_inputs, proving.by_amplitudes]
-PROVERS = [proving.by_tables, proving.by_structure, proving.by_sweeping, *REFUTERS]
+PROVERS = [proving.by_tables, proving.by_structure, *REFUTERS]
 
 
 def budget():
@@ -161,21 +159,6 @@ def test_no_wide_checker_contradicts_the_dense_one():
         *((refuter, True) for refuter in REFUTERS),
         (check_moves, False),
     }
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_provers_of_identities_agree_with_truth_tables(seed):
-    rng = random.Random(seed)
-    ands = [(rng.getrandbits(5 + index), rng.getrandbits(5 + index)) for index in range(14)]
-    tables = Network(4, ands, [1 << node for node in range(19)]).truth_tables()
-    zeros = gf2.kernel(tables)
-    graph = Graph(4, ands)
-    for function in [*zeros, rng.getrandbits(19), zeros[0] ^ 2]:
-        table = gf2.combine(tables, function)
-        assert not (table and vanishes_on_a_cut(graph, function, budget()))
-        for find in (find_by_expansion, find_by_diagram):
-            state = find(graph, function, budget())
-            assert table >> state & 1 if table else state is None
 
 
 def test_moves_see_through_any_change_of_the_cliffords():
@@ -337,7 +320,7 @@ def test_what_no_checker_can_decide_is_undecided(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_sweeping_agrees_with_every_input_on_rewritten_classical_circuits(seed):
+def test_the_graph_of_a_path_sum_agrees_with_every_input_on_rewritten_classical_circuits(seed):
     rng = random.Random(seed)
     steps = sample(rng, 14, 60, CLASSICAL)
     a, b, c, d = rng.sample(range(14), 4)
@@ -345,4 +328,4 @@ def test_sweeping_agrees_with_every_input_on_rewritten_classical_circuits(seed):
     spec = Circuit(14, steps[:30] + gates(f"ccx {a} {b} {c}; ccx {a} {c} {d}") + steps[30:])
     passed = gates(f"ccx {a} {c} {d}; ccx {a} {b} {c}; ccx {a} {b} {d}")
     claim = claims.equality_claim(Circuit.of(14, steps[:30] + passed + rare + steps[30:]), spec)
-    assert (proving.by_sweeping(claim, budget()) is None) == (proving.by_tables(claim, budget()) is None) == (not rare)
+    assert (proving.by_structure(claim, budget()) is None) == (proving.by_tables(claim, budget()) is None) == (not rare)
