@@ -58,14 +58,28 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
             found = attempt(Budget((_WORK + _WORK_PER_GATE * length) * _PATIENCE**patient, poll))
             if not isinstance(found, Witness):
                 return found if isinstance(found, Theorem) else prove(spec, fitted, found, poll)
+            message = f"they differ on the basis state {ket(found.state, result.qubits)}: {found.reason}"
+            difference, is_certain = VerificationError(message, result, found.state), found.keeps_promises
         except (Exhausted, LimitError, UndecidedError):
             continue
         except VerificationError as error:
-            error.result = result
-            raise
-        message = f"they differ on the basis state {ket(found.state, result.qubits)}: {found.reason}"
-        raise VerificationError(message, result, found.state)
+            difference, is_certain = VerificationError(str(error), result, error.state), False
+        if is_certain or not isinstance(spec, Circuit) or _keeps_promises(spec, fitted, difference.state, poll):
+            raise difference
     raise UndecidedError("no checker found a proof, and no input that was tried shows a difference")
+
+
+def _keeps_promises(spec: Circuit, result: Circuit, state: int, poll: Poll) -> bool:
+    """Most deciders know of no promise. Their proofs hold all the more, but their witnesses may be no valid input."""
+    if spec.signature.garbage or not occurs(spec, state):
+        return False
+    try:
+        with suppress(UndecidedError):
+            if spec is not result:
+                decide(spec, spec, poll, patient=False)
+    except VerificationError:
+        return False
+    return True
 
 
 def _attempts(
@@ -87,7 +101,7 @@ def _attempts(
         else:
             yield by_sat.pop()
     if is_basic and isinstance(spec, Circuit):
-        yield from (partial(_under_promises, attempt, spec) for attempt in _for_circuits(spec, result, by_sat, patient))
+        yield from _for_circuits(spec, result, by_sat, patient)
     elif is_basic:
         dense: list[Attempt] = [lambda _: Evaluation()] * (spec.qubits <= _DENSE_QUBITS and not patient)
         yield from _for_claims(_claims(spec, result), by_sat, dense, patient)
@@ -97,11 +111,8 @@ def _attempts(
 
 
 def _is_quickly_evaluated(spec: Spec, result: Circuit) -> bool:
-    if isinstance(spec, Circuit):
-        if spec.signature.garbage:
-            return False
-        if not spec.signature.constants:
-            _, spec, result = in_use(spec, result)
+    if isinstance(spec, Circuit) and not spec.signature.constants:
+        _, spec, result = in_use(spec, result)
     width = max(result.width, spec.width if isinstance(spec, Circuit) else 0)
     return spec.qubits <= _DENSE_QUBITS and 2 ** (spec.qubits + width) * len(result) <= _QUICK_DENSE_WORK
 
@@ -111,7 +122,6 @@ def _for_circuits(spec: Circuit, result: Circuit, by_sat: list[Attempt], patient
     is_same, is_first, (wires, small, other) = spec is result, not patient, in_use(spec, result)
     qubits = spec.qubits if spec.signature.constants else small.qubits
     dense: list[Attempt] = [lambda _: Evaluation()] * (is_first and qubits <= _DENSE_QUBITS)
-    dense *= not spec.signature.garbage
     # A result with more wires has traded them for Toffolis, which is what the cubic phase explains.
     interference = [partial(_by_interference, spec, result)] * (is_first and not is_same and not spec.measurements)
     if interference and other.width > small.width:
@@ -204,15 +214,3 @@ def _spread(attempt: Attempt, wires: list[int], qubits: int, budget: Budget) -> 
     """A witness on the data wires in use, as a state of them all."""
     found = attempt(budget)
     return found._replace(state=state_on(found.state, wires, qubits)) if isinstance(found, Witness) else found
-
-
-def _under_promises(attempt: Attempt, spec: Circuit, budget: Budget) -> Finding:
-    """Most deciders know no constants or garbage. Their proofs hold all the more, but their witnesses may not."""
-    found = attempt(budget)
-    if (
-        isinstance(found, Witness)
-        and not found.keeps_promises
-        and (spec.signature.garbage or not occurs(spec, found.state))
-    ):
-        raise Exhausted
-    return found

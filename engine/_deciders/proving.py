@@ -26,7 +26,7 @@ class Witness(NamedTuple):
     state: int
     reason: str
     keeps_promises: bool = False
-    """Whether its finder took the spec's constants and garbage into account."""
+    """Whether its finder took the spec's constants, garbage and claims into account."""
 
 
 class _Fault(NamedTuple):

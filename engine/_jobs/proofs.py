@@ -10,6 +10,7 @@ from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
 from thsynth._values.spec import Spec
 
+_MOST_GATES = 500_000
 _SEARCH_SECONDS = 600.0
 _SEARCH_SHARE = 0.6  # of the time left
 
@@ -49,8 +50,10 @@ def _by_optimising(spec: Spec, candidate: Operator, clock: Clock) -> None:
 
     if not isinstance(spec, Circuit) or not isinstance(candidate, Circuit) or spec == candidate:
         raise UndecidedError("only two circuits make one")
-    if spec.measurements or candidate.measurements:
-        raise UndecidedError("a measurement has no inverse")
+    if not all(each.is_basic and not each.measurements for each in (spec, candidate)):
+        raise UndecidedError("they are not both unitary")
+    if len(spec) + len(candidate) > _MOST_GATES:
+        raise UndecidedError("the searches would not get through")
     clock.poll()
     seconds = min(_SEARCH_SECONDS, _SEARCH_SHARE * max(clock.limit - clock.elapsed, 1e-3))
     try:
@@ -58,4 +61,9 @@ def _by_optimising(spec: Spec, candidate: Operator, clock: Clock) -> None:
         left = synthesize(Circuit(both.width, both.gates), ancillas=0, time_limit=seconds).circuit
     except (LimitError, NoResultError) as error:
         raise UndecidedError(str(error)) from error
-    check(Circuit(spec.qubits), Circuit(spec.qubits, left.gates, both.ancillas), clock.poll)
+    try:
+        check(Circuit(spec.qubits), Circuit(spec.qubits, left.gates, both.ancillas), clock.poll)
+    except VerificationError:
+        if spec.ancillas or spec.signature.constants or spec.signature.garbage:
+            raise UndecidedError("they differ, but perhaps only where no promise holds") from None
+        raise

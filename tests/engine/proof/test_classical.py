@@ -189,13 +189,14 @@ def test_products_of_many_bits_are_compared_on_the_points_of_low_weight():
     assert theorem.steps[0].reason.windows[0] >= 120
 
 
-def test_a_result_need_be_right_only_where_the_given_circuit_is_an_operator():
-    dirty = Circuit(30, [*gates("ccx 0 1 30; cx 30 2"), *(Gate.flip(wire) for wire in range(30))], 1)
+@pytest.mark.parametrize("qubits", [3, 30])
+def test_a_result_need_be_right_only_where_the_given_circuit_is_an_operator(qubits):
+    dirty = Circuit(qubits, [*gates(f"ccx 0 1 {qubits}; cx {qubits} 2"), *map(Gate.flip, range(qubits))], 1)
     with pytest.raises(VerificationError, match="ancilla"):
         check(dirty, dirty)
-    check(dirty, Circuit(30, dirty.gates[2:]))
+    check(dirty, Circuit(qubits, dirty.gates[2:]))
     with pytest.raises(VerificationError):
-        check(dirty, Circuit(30, dirty.gates[3:]))
+        check(dirty, Circuit(qubits, dirty.gates[3:]))
 
 
 @pytest.mark.parametrize("mixing", ["x 2", "h 2; cx 2 3; h 2; cx 2 3"])
