@@ -89,7 +89,7 @@ class _Watched(Strategy):
     def __init__(self, strategy: Strategy) -> None:
         self.name, self.options, self.takes = strategy.name, strategy.options, strategy.takes
         self.improves, self.measurement = strategy.improves, strategy.measurement
-        self.linear = strategy.linear
+        self.linear, self.classical_control = strategy.linear, strategy.classical_control
         self.results: list[Word | Circuit] = []
         self._strategy = strategy
 

@@ -9,19 +9,25 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import Any, NamedTuple
 
+import attrs
+
 from thsynth._batch.records import digest
 from thsynth._host.faults import describe
+from thsynth._host.formats import choose_backend, why_not_held
 from thsynth._host.reader import Reading, Source
 from thsynth._host.registry import Entry, registry
-from thsynth._jobs.checking import verify
+from thsynth._jobs.checking import compare
 from thsynth._jobs.emitting import emit
+from thsynth._jobs.promises import with_promises, with_signature
 from thsynth._jobs.reading import read_for
 from thsynth._jobs.synthesis import solve
+from thsynth._search.clock import Clock
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, NoResultError, ThsynthError
 from thsynth._values.gate import Gate
+from thsynth._values.signature import BLANK, Signature
 
 Version = tuple[str, str, str | None]
 """Of a plugin: its kind, name and version."""
@@ -101,36 +107,46 @@ def work(job: Job, recipe: Recipe) -> Answer:
 
 def packed(circuit: Circuit) -> bytes:
     gates = [(gate.name, *gate.wires) for gate in circuit]
-    return json.dumps([circuit.qubits, circuit.ancillas, gates], separators=(",", ":")).encode()
+    signature = [attrs.astuple(circuit.signature)] * (circuit.signature != BLANK)
+    return json.dumps([circuit.qubits, circuit.ancillas, gates, *signature], separators=(",", ":")).encode()
 
 
 def _unpacked(data: bytes) -> Circuit:
-    qubits, ancillas, gates = json.loads(data)
-    return Circuit(qubits, [Gate.of(*gate) for gate in gates], ancillas)
+    qubits, ancillas, gates, *rest = json.loads(data)
+    return Circuit(
+        qubits, [Gate.of(*gate) for gate in gates], ancillas, signature=Signature(*rest[0]) if rest else None
+    )
 
 
 def _answer(job: Job, recipe: Recipe) -> Answer:
     session, result, read_as = Session(recipe.settings), None, None
+    backend, stored = choose_backend(recipe.format), _unpacked(job.circuit) if job.circuit else None
+    if stored is not None and why_not_held(backend, stored):
+        job, stored = Job(job.source), None
     try:
-        if not job.circuit or job.reading or job.is_inherited:
+        if stored is None or job.reading or job.is_inherited:
             read_as = _digest_of(reading := read_for(session, job.source))
             if read_as != job.reading and not (job.is_inherited and _is_right(job, reading, recipe.settings)):
                 result = solve(reading, session)
+            elif stored is not None and stored.signature == BLANK and isinstance(reading.operator, Circuit):
+                stored = with_signature(stored, reading.operator.signature)  # Earlier releases kept no names.
     except (InputError, NoResultError) as error:
         fields = {"message": describe(error), "timed_out": session.clock.ran_out}
         return Answer(fields, is_final=not any(map(_may_pass, [error, *session.errors])), delegated=session.delegated)
     if result is None:
-        return Answer(None, emit(_unpacked(job.circuit), recipe.format), job.circuit, read_as, is_final=True)
+        assert stored is not None
+        text = emit(stored, recipe.format, registers=recipe.settings.registers)
+        return Answer(None, text, packed(stored), read_as, is_final=True)
     is_final = not any(map(_may_pass, session.errors))
-    return Answer(
-        result.report(), result.emit(recipe.format), packed(result.circuit), read_as, is_final, session.delegated
-    )
+    circuit = packed(result._signed() if backend.component.exact_sign else result.circuit)
+    return Answer(result.report(), result.emit(recipe.format), circuit, read_as, is_final, session.delegated)
 
 
 def _is_right(job: Job, reading: Reading, settings: Settings) -> bool:
     order = "big" if reading.wired else settings.qubit_order
     try:  # Half the time is left for a search.
-        verify(reading, _unpacked(job.circuit), qubit_order=order, time_limit=settings.time_limit / 2)
+        clock, ordered = Clock(settings.time_limit / 2), attrs.evolve(settings, qubit_order=order)
+        compare(with_promises(reading, settings), Reading(_unpacked(job.circuit)), ordered, clock)
     except ThsynthError:
         return False
     return True
@@ -147,4 +163,4 @@ def _digest_of(reading: Reading) -> str:
     pickler = pickle.Pickler(content, protocol=5)
     pickler.fast = True  # or the bytes would depend on which objects are shared
     pickler.dump(packed(operator) if isinstance(operator, Circuit) else operator)
-    return digest(content.getvalue(), ascii((reading.notes, reading.changes, reading.wired)).encode())
+    return digest(content.getvalue(), ascii((reading.notes, reading.changes, reading.wired, reading.declared)).encode())

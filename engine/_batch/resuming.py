@@ -8,12 +8,15 @@ import math
 
 from thsynth._batch.jobs import versions
 from thsynth._batch.records import Record, digest
+from thsynth._host.formats import is_classical_only
 from thsynth._host.reader import Source
 from thsynth._host.registry import AUTO, PROJECT, Entry, registry
 from thsynth._search.settings import Settings
 
 # The settings that change a result by themselves. The others count through the strategies that could take part.
 _DECISIVE = ("gate_set", "ancillas", "measure", "minimize", "use", "outputs", "qubit_order", "strict")
+# These count only where they are set, so that the lines of releases without them still hold.
+_PROMISES = ("zero", "garbage", "declared", "assume_valid")
 
 
 def _digest_of(value: object) -> str:
@@ -25,10 +28,14 @@ class Circumstances:
         self._settings = settings
         self._field = settings.strategies()
         self._decisive = {name: getattr(settings, name) for name in _DECISIVE}
+        promises = {name: getattr(settings, name) for name in _PROMISES if getattr(settings, name)}
+        self._decisive |= {name: list(each) if isinstance(each, tuple) else each for name, each in promises.items()}
+        if backend.component.exact_sign or is_classical_only(backend):  # Its circuits are not those of other formats.
+            self._decisive["held_by"] = backend.name
         self._helpers = [entry for entry in registry().entries("strategy") if entry.name not in settings.without]
         self._readers = ascii(versions(registry().entries("reader"))).encode()
         self._rewrites = versions([*registry().entries("rewrite"), *registry().entries("rule")])
-        self.backend = _digest_of(versions([backend]))
+        self.backend = _digest_of(versions([backend]) + ["registers"] * settings.registers)
         self.release = next((entry.version for entry in registry().entries() if entry.package == PROJECT), None)
 
     def settings(self) -> Record:

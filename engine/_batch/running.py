@@ -17,8 +17,8 @@ from thsynth._batch.jobs import Answer, Job, Recipe, packed
 from thsynth._batch.processes import run_locally
 from thsynth._batch.records import FORMAT_VERSION, Record, digest, latest_success, search_keys
 from thsynth._batch.resuming import Circumstances
+from thsynth._host.formats import choose_backend
 from thsynth._host.reader import Source
-from thsynth._jobs.emitting import choose_backend
 from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError
 
@@ -88,7 +88,7 @@ class Batch:
                 else:
                     unreadable.append(self._store(key, _Sent(item), Answer.error(str(source))))
 
-        recipe = Recipe.of(attrs.evolve(self._settings, jobs=1), self._backend)
+        recipe = Recipe.of(attrs.evolve(self._settings, jobs=1, format=self._backend.name), self._backend)
         if self._scheduler is None:
             answers = run_locally(tasks(), recipe, self._settings.cores)
         else:

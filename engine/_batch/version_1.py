@@ -32,7 +32,8 @@ _BUILT_INS = {
 def made_with(record: Record, source: Source, settings: Settings) -> tuple[str, float] | None:
     """The format and time limit of a line, if it was made from this input and with the rest of these settings."""
     is_new = settings.without or settings.measure or settings.use or settings.outputs or settings.minimize != "toffolis"
-    if is_new or len(settings.strategy) > 1 or record["status"] != "ok":
+    is_promised = settings.restricts_inputs or settings.garbage or settings.registers
+    if is_new or is_promised or len(settings.strategy) > 1 or record["status"] != "ok":
         return None
     outside = [entry for entry in registry().entries() if entry.package != PROJECT]
     suffix = Path(record["output"]).suffix

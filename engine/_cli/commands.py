@@ -11,9 +11,10 @@ import click
 
 from thsynth._cli import INTERRUPTED, many, options, terminal, views
 from thsynth._cli.terminal import Streams
+from thsynth._host.formats import choose_backend, claimant
 from thsynth._host.registry import registry
 from thsynth._jobs import checking, inspection, synthesis, words
-from thsynth._jobs.emitting import choose_backend, claimant
+from thsynth._jobs.promises import with_promises
 from thsynth._jobs.reading import load, naming, read, read_for, read_until
 from thsynth._jobs.result import Result
 from thsynth._search.session import Session
@@ -50,16 +51,17 @@ def synth(
 ) -> int:
     """Find a verified circuit. On Ctrl-C, write the best one so far."""
     streams.check([source], output, report, prints=output is None)
-    settings, status = Settings(**chosen), 0
-    backend = choose_backend(format, output, measure=settings.measure).name
+    backend = choose_backend(format, output).name
+    settings, status = Settings(format=backend, **chosen), 0
     if output and not format and not claimant(output) and (suffix := Path(output).suffix):
         terminal.notes([f"no format has the suffix {suffix}, so {output} gets {backend}. Choose another with -f"])
     content = load(source)
     with terminal.status_line() as progress:
         session = Session(settings, progress)
-        reading = read_for(session, content)
+        name, reading = content.name, read_for(session, content)
+        del content  # It may be larger than the circuit.
         try:
-            with naming(content.name):
+            with naming(name):
                 result = synthesis.solve(reading, session)
         except synthesis.Interrupted as stop:
             result, status = stop.result, INTERRUPTED
@@ -129,6 +131,7 @@ def rewrite(streams: Streams, source: str, output: str | None, trace: bool) -> N
 @click.argument("second", metavar="B")
 @options.qubit_order
 @options.meaning
+@options.promises
 @click.option("--up-to-phase", is_flag=True, help="Allow a global phase between the two.")
 @click.option(
     "--ancilla-wires",
@@ -140,26 +143,28 @@ def rewrite(streams: Streams, source: str, output: str | None, trace: bool) -> N
 @options.time_limit("Then give up, with status 3.")
 @options.with_streams
 def verify(
-    streams: Streams, first: str, second: str, use: str | None, outputs: int | None, time_limit: float, **how: Any
+    streams: Streams, first: str, second: str, up_to_phase: bool, ancillas: list[int] | None, **chosen: Any
 ) -> int:
     """Check exactly that B does what A says. Status 0 is equal, 1 different and 3 undecided."""
     if first == second == "-":
         raise InputError("only one of A and B can be standard input")
     streams.check([first, second], prints=True)
-    sources = load(first), load(second)
-    session = Session(Settings(use=use, outputs=outputs, time_limit=time_limit))
+    settings, sources = Settings(**chosen), [load(first), load(second)]
+    session = Session(settings)
     try:
-        with terminal.status_line("checking"):
-            readings = read_for(session, sources[0]), read_until(sources[1], None, None, session.clock)
+        with terminal.status_line():  # Each file's bytes are let go once it is read.
+            expected = with_promises(read_for(session, sources.pop(0)), settings)
+            readings = expected, read_until(sources.pop(), None, None, session.clock, settings.restricts_inputs)
         for name, reading in zip((first, second), readings, strict=True):
             terminal.notes(f"{name}: {note}" for note in (*reading.notes, *reading.changes))
         with terminal.status_line("checking"):
-            notes = checking.compare(*readings, time_limit=max(time_limit - session.clock.elapsed, 1e-3), **how)
+            equality = checking.compare(*readings, settings, session.clock, up_to_phase=up_to_phase, ancillas=ancillas)
     except (VerificationError, NoResultError) as verdict:
         streams.result(f"{'different' if isinstance(verdict, VerificationError) else 'undecided'}: {verdict}\n")
         return verdict.exit_status
-    terminal.notes(notes)
-    streams.result("equal, after the changes noted\n" if any(r.changes for r in readings) else "equal\n")
+    terminal.notes(equality.notes)
+    terms = ["after the changes noted"] * any(reading.changes for reading in readings)
+    streams.result(", ".join(["equal", *terms, *(f"assuming {each}" for each in equality.assumes)]) + "\n")
     return 0
 
 

@@ -130,7 +130,7 @@ def compare(
         raise InputError(f"there is no table format named {format!r}. Choose one of {', '.join(FORMATS)}")
     streams.check(sources, output, report, prints=output is None)
     settings, kind = (
-        Settings(**chosen),
+        Settings(format=None if format in FORMATS else format, **chosen),
         None if as_json else choose_format(format if format in FORMATS else None, output),
     )
     if kind:

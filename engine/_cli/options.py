@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import re
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -10,9 +9,11 @@ from typing import Any
 
 import click
 
+from thsynth import limits
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import AUTO
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, USES
+from thsynth._search.wires import span_of
 
 Command = Callable[..., Any]
 
@@ -38,8 +39,7 @@ def wires(_context: click.Context, _option: click.Parameter, text: str | None) -
         return None
     chosen: list[int] = []
     for part in text.split(","):
-        found = re.fullmatch(r"\s*([0-9]{1,5})(?:\s*-\s*([0-9]{1,5}))?\s*", part)
-        if not found or not (span := range(int(found[1]), int(found[2] or found[1]) + 1)):
+        if not (span := span_of(part)) or len(chosen) + span.stop - span.start > limits.MAX_WIRES:
             raise click.BadParameter(f"{part!r:.40} is not a wire's number, from 0, or a range such as 4-6")
         chosen += span
     return chosen
@@ -88,6 +88,12 @@ meaning = _together(
         help="The output bits of a list of values.  [default: those of its largest value]",
     ),
 )
+promises = _together(
+    click.option("--zero", multiple=True, metavar="WIRES", help="These wires start at 0, as in 3,8-11,carry."),
+    click.option("--garbage", multiple=True, metavar="WIRES", help="These wires may end with any value."),
+    click.option("--declared", is_flag=True, help="Take constants and garbage from the file."),
+    click.option("--assume-valid", is_flag=True, help="Only inputs on which the circuit's own claims hold occur."),
+)
 
 
 def time_limit(help: str) -> Callable[[Command], Command]:
@@ -127,6 +133,8 @@ search = _together(
 synthesis = _together(
     search,
     meaning,
+    promises,
+    click.option("--registers", is_flag=True, help="Write the input's register names, where the format has names."),
     click.option("--gate-set", type=click.Choice(["h", "k"]), default="h", help="X, CX and CCX with H, or with K."),
     click.option(
         "--ancillas",

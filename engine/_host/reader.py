@@ -11,6 +11,7 @@ from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError
 from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
+from thsynth._values.signature import BLANK, Signature
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
@@ -40,6 +41,8 @@ class Source:
     """The user's cap on clean ancillas, for a reader that has to expand gates with many controls."""
     minimize: str = attrs.field(default="toffolis", kw_only=True)
     """What comes first in such an expansion: "toffolis" or "depth"."""
+    restricted: bool = attrs.field(default=False, kw_only=True)
+    """True if the user says that some inputs never occur. A reader then refutes no claim, and keeps it as `zero`."""
     poll: Callable[[], None] = attrs.field(default=_no_limit, kw_only=True, eq=False)
     """Call this now and then in a long loop. It raises when the time is up."""
 
@@ -92,6 +95,8 @@ class Reading:
     """How it differs from what was written: rounding, scale, phase or skipped text. `strict` refuses these."""
     wired: bool = attrs.field(kw_only=True)
     """True if the operator came from wires, the first as the highest bit, so that no qubit order applies."""
+    declared: Signature = attrs.field(default=BLANK, kw_only=True)
+    """The constants and garbage that the file declares. They count only under the option `declared`."""
 
     @wired.default
     def _is_circuit(self) -> bool:
@@ -129,3 +134,7 @@ class Reader:
     def convert(self, value: object) -> Reading | None:
         """Convert a Python object."""
         return None
+
+    def convert_under(self, value: object, terms: Source) -> Reading | None:
+        """`convert`, for a reader that needs the time limit or the user's options. `terms` has those, and no data."""
+        return self.convert(value)

@@ -71,6 +71,8 @@ class Rewrite(ABC, Generic[Subject]):
     """The gate set that the result is in, or None for a clean-up. For words, "k" means without I⊗H."""
     measurement: bool = False
     """Whether it understands measurements and corrections. If not, it never sees one."""
+    classical_control: bool = False
+    """Whether it understands classical bits and conditions on them. If not, it sees only basic circuits."""
 
     @abstractmethod
     def apply(self, subject: Subject, context: RewriteContext) -> Subject:

@@ -61,6 +61,8 @@ class Problem:
     """How many threads a search may use. Its result must not depend on this."""
     quick: bool = attrs.field(default=False, kw_only=True)
     """True on one small piece of many, where a construction is wanted and a long search is not."""
+    classical: bool = attrs.field(default=False, kw_only=True)
+    """True if only classical circuits count, because of the format or because some wires end as garbage."""
 
     @property
     def matrix(self) -> Matrix:
@@ -147,6 +149,8 @@ class Strategy(ABC):
     """If True, it is a pass whose time is about linear in its input, and it runs before any search."""
     measurement: bool = False
     """If True, it gets a second turn where measurement is allowed, with `problem.measure` set."""
+    classical_control: bool = False
+    """Whether it understands classical bits and conditions on them. If not, it sees only basic circuits."""
 
     def check_options(self, options: Mapping[str, Any]) -> None:  # noqa: B027
         """Raise InputError for a value that makes no sense. This is called before any work starts."""

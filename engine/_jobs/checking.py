@@ -4,17 +4,22 @@ import contextlib
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from thsynth import limits
 from thsynth._deciders import check
 from thsynth._host.reader import Reading
+from thsynth._jobs.posing import matrix_of
+from thsynth._jobs.promises import claims_of, needs_proof, refusal, with_promises
 from thsynth._jobs.proofs import first_proved
 from thsynth._jobs.reading import as_reading
+from thsynth._jobs.signs import negated
 from thsynth._proof.dense import Operator, dimension_of
 from thsynth._search.clock import Clock, OutOfTime
-from thsynth._search.settings import QubitOrder, as_seconds, check_choice
+from thsynth._search.settings import QubitOrder, Settings
+from thsynth._search.wires import Wires
 from thsynth._values.circuit import Circuit
 from thsynth._values.columns import qubits_for
 from thsynth._values.errors import InputError, UndecidedError, VerificationError
@@ -25,9 +30,17 @@ from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
+from thsynth._values.wording import count
 
 _HINT_SECONDS = 3.0  # or as long as the check took
 _MOST_ANCILLA_GUESSES = 12
+
+
+class Equality(NamedTuple):
+    """The sense in which two are equal."""
+
+    notes: list[str]
+    assumes: list[str]
 
 
 def verify(
@@ -40,44 +53,86 @@ def verify(
     up_to_phase: bool = False,
     ancillas: Iterable[int] | None = None,
     time_limit: float = math.inf,
+    zero: Wires = (),
+    garbage: Wires = (),
+    declared: bool = False,
+    assume_valid: bool = False,
 ) -> None:
     """Return if `result` is proved to do what `expected` says. Both may be anything that `synthesize` takes.
 
     VerificationError names a basis state on which they differ, and says if they would agree with the qubits
     reversed, transposed, up to sign, or with other wires as ancillas. UndecidedError means that neither was shown.
     If `result` has more qubits, its leading block counts, unless `ancillas` lists its wires that start and end at 0.
+    The last four keywords are promises about `expected`, as for `synthesize`.
     """
-    readings = as_reading(expected, use, outputs), as_reading(result)
-    compare(*readings, qubit_order=qubit_order, up_to_phase=up_to_phase, ancillas=ancillas, time_limit=time_limit)
+    settings = Settings(
+        qubit_order=qubit_order,
+        time_limit=time_limit,
+        zero=zero,
+        garbage=garbage,
+        declared=declared,
+        assume_valid=assume_valid,
+    )
+    restricted = settings.restricts_inputs
+    first, second = as_reading(expected, use, outputs, restricted), as_reading(result, restricted=restricted)
+    clock = Clock(settings.time_limit)
+    compare(with_promises(first, settings), second, settings, clock, up_to_phase=up_to_phase, ancillas=ancillas)
 
 
 def compare(
     first: Reading,
     second: Reading,
+    settings: Settings,
+    clock: Clock,
     *,
-    qubit_order: QubitOrder = "big",
     up_to_phase: bool = False,
     ancillas: Iterable[int] | None = None,
-    time_limit: float = math.inf,
-) -> list[str]:
-    """As `verify`, and return what the user should know about the sense in which they are equal."""
-    check_choice("qubit_order", qubit_order, ("big", "little"))
-    clock = Clock(as_seconds(time_limit))
-    pair = _Pair(*_spec_first(first, second), qubit_order == "little")
+) -> Equality:
+    """As `verify`, with the promises already in `first`."""
+    pair = _Pair(*_spec_first(first, second), settings.qubit_order == "little", clock)
     wires = None if ancillas is None else pair.checked_ancillas(as_indices(ancillas))
     operator = pair.arranged(wires)
+    unpromised = _unpromised_constants(pair.spec, operator)
+    assumes = [claims_of(pair.spec, "A")] if settings.assume_valid and needs_proof(pair.spec) else []
     try:
-        _check_is_operator(pair.spec, clock)
+        if not assumes:
+            _check_is_operator(pair.spec, clock)
+        claiming = _claiming(operator, unpromised)
         # The only other phase that is real is -1.
-        is_negated = first_proved(pair.spec, [operator, _negated(operator)] if up_to_phase else [operator], clock)
+        is_negated = first_proved(pair.spec, [claiming, _negated(claiming)] if up_to_phase else [claiming], clock)
     except OutOfTime as stop:
         raise UndecidedError(f"{stop} before they were proved equal or told apart") from None
     except VerificationError as error:
         error.result = second.operator
-        if hint := _hint(pair, operator, wires is None, up_to_phase, clock):
+        if unpromised:
+            error.args = (
+                f"{error}. B has {count(len(unpromised), 'constant wire')} that A lacks: see --zero and --declared",
+            )
+        elif hint := _hint(pair, operator, wires is None, up_to_phase, clock):
             error.args = (f"{error}. They would agree {hint}",)
         raise
-    return [*pair.notes(wires), *["B is minus A, which a global phase allows"] * is_negated]
+    return Equality([*pair.notes(wires), *["B is minus A, which a global phase allows"] * is_negated], assumes)
+
+
+def _unpromised_constants(spec: Spec, operator: Operator) -> list[tuple[int, ...]]:
+    """The constants of B that A does not give it. Its leading wires beyond A's start at 0 anyway."""
+    if not isinstance(operator, Circuit) or not operator.signature.constants:
+        return []
+    extra = operator.qubits - spec.qubits
+    given = {(wire, 0) for wire in range(extra)}
+    if isinstance(spec, Circuit):
+        given.update((wire + extra, value) for wire, value in spec.signature.constants)
+    elif isinstance(spec, Function) and spec.use == "value":
+        given.update((wire, 0) for wire in range(spec.inputs + extra, operator.qubits))
+    return [pair for pair in operator.signature.constants if pair not in given]
+
+
+def _claiming(operator: Operator, constants: Sequence[tuple[int, ...]]) -> Operator:
+    """B with claims at its start that it has these constants."""
+    if not constants or not isinstance(operator, Circuit):
+        return operator
+    flips = [Gate.flip(wire) for wire, value in constants if value]
+    return Circuit(operator.qubits, [*flips, *(Gate.of("zero", wire) for wire, _ in constants), *flips]).then(operator)
 
 
 def _spec_first(first: Reading, second: Reading) -> tuple[Reading, Reading]:
@@ -99,8 +154,8 @@ def _spec_first(first: Reading, second: Reading) -> tuple[Reading, Reading]:
 class _Pair:
     """A and B, with B's wires put in the order in which its leading block is to be A."""
 
-    def __init__(self, first: Reading, second: Reading, is_little: bool) -> None:
-        spec = first.matrix if isinstance(first.operator, Word) else first.operator
+    def __init__(self, first: Reading, second: Reading, is_little: bool, clock: Clock) -> None:
+        spec = matrix_of(first, clock) if isinstance(first.operator, Word) else first.operator
         if is_little and first.wired:
             spec, is_little = (spec.reverse_qubits(), True) if isinstance(spec, Matrix | Circuit) else (spec, False)
         assert isinstance(second.operator, Operator)
@@ -161,22 +216,20 @@ def _as_matrix(operator: Matrix | Word) -> Matrix:
 
 
 def _negated(operator: Operator) -> Operator:
-    if isinstance(operator, Circuit):
-        return operator.then(Circuit(operator.qubits, [Gate.of("x", 0), Gate.of("h", 0)] * 4))
-    return -_as_matrix(operator)
+    return negated(operator) if isinstance(operator, Circuit) else -_as_matrix(operator)
 
 
 def _check_is_operator(spec: Spec, clock: Clock) -> None:
-    if not isinstance(spec, Circuit):
+    if not needs_proof(spec):
         return
     try:
         first_proved(spec, [spec], clock)
     except VerificationError as error:
-        raise InputError(
-            f"A is no operator on its data qubits: {error}. Uncompute its ancillas, or declare them as data"
-        ) from None
+        raise refusal("A", error) from None
     except UndecidedError:
-        raise UndecidedError("could not prove that A returns its ancillas to 0, whatever its outcomes") from None
+        raise UndecidedError(
+            f"could not prove {claims_of(spec, 'A')}. --assume-valid takes that as a promise"
+        ) from None
 
 
 def _hint(pair: _Pair, operator: Operator, may_move_ancillas: bool, up_to_phase: bool, clock: Clock) -> str | None:
@@ -197,20 +250,24 @@ def _near_misses(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> It
     if isinstance(operator, Word):
         operator = operator.matrix()
     yield ["up to sign"], _negated(operator)
-    variants: list[tuple[list[str], Operator]] = []
+    yield from _variants(pair, operator, may_move_ancillas)
+    for reasons, variant in _variants(pair, operator, may_move_ancillas):
+        yield [*reasons, "up to sign"], _negated(variant)
+
+
+def _variants(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> Iterator[tuple[list[str], Operator]]:
+    """Each is made when its turn comes, since it may be long."""
     if pair.extra and may_move_ancillas:
         for wires in islice(combinations(reversed(range(pair.qubits)), pair.extra), _MOST_ANCILLA_GUESSES):
-            variants.append(([f"with {_named(wires[::-1])}"], pair.arranged(wires[::-1])))
+            yield [f"with {_named(wires[::-1])}"], pair.arranged(wires[::-1])
     readings: list[tuple[list[str], Operator]] = [([], operator)]
-    if not (isinstance(operator, Circuit) and operator.measurements):
+    if not isinstance(operator, Circuit) or (operator.is_basic and not operator.measurements):
         readings.append((["with one of them transposed (inverted)"], operator.inverse()))
-    variants += readings[1:]
+        yield readings[1]
     if dimension_of(pair.spec) == 2**pair.spec.qubits:
         order = [*range(pair.extra), *pair.other_order(range(pair.extra, pair.qubits))]
-        reason = "with the qubits reversed (the other qubit order)"
-        variants += [([*reasons, reason], _reordered(each, order)) for reasons, each in readings]
-    yield from variants
-    yield from (([*reasons, "up to sign"], _negated(each)) for reasons, each in variants)
+        for reasons, each in readings:
+            yield [*reasons, "with the qubits reversed (the other qubit order)"], _reordered(each, order)
 
 
 def _named(wires: Sequence[int]) -> str:

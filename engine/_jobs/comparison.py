@@ -46,7 +46,8 @@ def compare(operator: object, **settings: Any) -> list[Comparison]:
 
 
 def compare_all(reading: Reading, session: Session) -> tuple[list[Comparison], Posed]:
-    posed, entries = pose(reading, session), competitors(reading, session.settings)
+    posed = pose(reading, session)
+    entries = competitors(reading, session.settings, posed)
     return [_run(entry, posed, session, 1.0 if entry is entries[-1] else policy.STEP) for entry in entries], posed
 
 

@@ -1,44 +1,33 @@
-"""Choose a backend, and get its text."""
+"""A circuit as a backend's text."""
 
-from pathlib import Path
-
-from thsynth._host.faults import SIGNALS, describe, shown
-from thsynth._host.registry import PROJECT, Entry, registry
+from thsynth._host.faults import shown
+from thsynth._host.formats import DEFAULT_FORMAT, blaming, choose_backend, why_not_held
+from thsynth._host.registry import Entry
+from thsynth._jobs.promises import without_claims
 from thsynth._values.circuit import Circuit
-from thsynth._values.errors import InputError, PluginError
-
-DEFAULT_FORMAT = "qasm2"
+from thsynth._values.errors import InputError
 
 
-def emit(circuit: Circuit, format: str = DEFAULT_FORMAT) -> str:
-    """The circuit as text, from the backend of that name."""
+def emit(circuit: Circuit, format: str = DEFAULT_FORMAT, *, registers: bool = False) -> str:
+    """The circuit as text, from the backend of that name. `registers` writes the names in its signature."""
     if not isinstance(circuit, Circuit):
         raise InputError(f"emit takes a Circuit, not {shown(circuit)}. A Result has an emit method of its own")
-    backend = choose_backend(format, measure=bool(circuit.measurements)).component
-    try:
-        text = backend.emit(circuit)
+    backend = choose_backend(format, measure=bool(circuit.measurements))
+    if not backend.component.classical_control:
+        circuit = without_claims(circuit)
+    check_held(backend, circuit)
+    return text_of(backend, circuit, registers)
+
+
+def check_held(backend: Entry, circuit: Circuit) -> None:
+    if reason := why_not_held(backend, circuit):
+        raise InputError(reason)
+
+
+def text_of(backend: Entry, circuit: Circuit, registers: bool) -> str:
+    """For a circuit that the backend can hold."""
+    with blaming(backend):
+        text = backend.component.emit_with_registers(circuit) if registers else backend.component.emit(circuit)
         if not isinstance(text, str):
             raise TypeError(f"it returned a {type(text).__name__}, not text")
-    except (*SIGNALS, InputError):
-        raise
-    except BaseException as error:
-        raise PluginError(f"backend {format!r} failed: {describe(error)}") from error
     return text
-
-
-def choose_backend(format: str | None, output: str | None = None, *, measure: bool = False) -> Entry:
-    """The named backend, else the one that claims the output's suffix, else the default."""
-    chosen = (None if format else claimant(output)) or registry().find("backend", format or DEFAULT_FORMAT)
-    if measure and not chosen.component.measurement:
-        able = ", ".join(entry.name for entry in registry().entries("backend") if entry.component.measurement)
-        raise InputError(
-            f"the format {chosen.name} cannot hold measurement. Choose one of {able}, or leave out --measure"
-        )
-    return chosen
-
-
-def claimant(output: str | None) -> Entry | None:
-    """The first backend with the output's suffix. A plugin keeps a suffix that a built-in took after it."""
-    suffix = Path(output or "").suffix.lower()
-    entries = [entry for entry in registry().entries("backend") if suffix in entry.component.suffixes]
-    return min(entries, key=lambda entry: entry.package == PROJECT and entry.name == "qc", default=None)

@@ -1,24 +1,25 @@
 """The problem that an input stands for, and the early refusal of what cannot be done."""
 
-from typing import TypeGuard
-
 import attrs
 
 from thsynth import limits
 from thsynth._deciders import check
+from thsynth._host.formats import is_classical_only
 from thsynth._host.reader import Reading
 from thsynth._host.strategy import Problem
+from thsynth._jobs.promises import claims_of, has_claims, needs_proof, refusal, with_promises, without_claims
 from thsynth._search import policy
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._search.forms import Forms
 from thsynth._search.session import Session
+from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 from thsynth._values.columns import qubits_for
 from thsynth._values.errors import InputError, NoResultError, UndecidedError, VerificationError
 from thsynth._values.matrix import Matrix
 from thsynth._values.word import Word
 
-UNPROVED = "that the input returns its ancillas to 0 whatever its outcomes, which could not be proved"
+_SHARE_IF_ASSUMED = 0.1  # of the time left, for a proof that would only shorten the report
 
 
 @attrs.frozen
@@ -30,7 +31,9 @@ class Posed:
 
 
 def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
-    settings, clock, spec, changes = session.settings, session.clock, reading.operator, list(reading.changes)
+    settings, clock = session.settings, session.clock
+    reading = with_promises(reading, settings)
+    spec, changes = reading.operator, list(reading.changes)
     if isinstance(spec, Word | Matrix):
         limits.check_qubits(qubits_for(spec.dimension))
     if isinstance(spec, Word) or wants_word:
@@ -41,12 +44,16 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
             filler = "H blocks" if spec.sqrt2_exponent % 2 else "the identity"
             changes.append(f"padded dimension {spec.dimension} to {2**spec.qubits} with {filler}")
             spec = spec.padded()
-    if isinstance(spec, Circuit) and spec.measurements and not settings.measure:
-        raise NoResultError(
-            "this circuit measures on its way, and is only taken as it stands. Allow that with --measure"
-        )
     if settings.strict and changes:
         raise InputError(f"strict mode refuses an input that has to be changed: {'; '.join(changes)}")
+    forms, assumes = Forms(spec, clock), tuple[str, ...]()
+    if isinstance(spec, Circuit):
+        clock.reserve(policy.WRITING_SECONDS * len(spec))
+        assumes = _assumptions(spec, forms, session)
+        if assumes or has_claims(spec):
+            spec = without_claims(spec)
+            forms = Forms(spec, clock, is_assumed=bool(assumes))
+    has_garbage = isinstance(spec, Circuit) and bool(spec.signature.garbage)
     problem = Problem(
         spec,
         gate_set=settings.gate_set,
@@ -55,41 +62,44 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
         wants_word=wants_word,
         minimize=settings.minimize,
         jobs=settings.cores,
+        classical=has_garbage or (settings.backend is not None and is_classical_only(settings.backend)),
     )
-    if isinstance(spec, Circuit):
-        clock.reserve(policy.WRITING_SECONDS * len(spec))
-    forms = Forms(spec, clock)
     _check_possible(problem, forms)
-    assumes = (UNPROVED,) if needs_proof(spec) and not forms.matrix and not _is_operator(spec, clock) else ()
-    if settings.strict and assumes:
-        raise InputError(f"strict mode refuses to assume {UNPROVED}. Try a longer --time-limit")
     return Posed(problem, forms, (*reading.notes, *changes), assumes)
 
 
 def matrix_of(reading: Reading, clock: Clock) -> Matrix:
     operator = reading.operator
     try:
-        return operator._matrix(clock.poll) if isinstance(operator, Circuit) else reading.matrix
+        return operator._matrix(clock.poll) if isinstance(operator, Circuit | Word) else reading.matrix
     except OutOfTime as stop:
         raise NoResultError(f"{stop} while the input's matrix was computed") from None
 
 
-def needs_proof(spec: object) -> TypeGuard[Circuit]:
-    """A circuit stands for an operator only if its ancillas return to 0, whatever its outcomes."""
-    return isinstance(spec, Circuit) and bool(spec.ancillas or spec.measurements)
+def unproved(circuit: Circuit, settings: Settings) -> str:
+    return claims_of(circuit, "the input") + (", as promised" if settings.assume_valid else ", which was not proved")
 
 
-def _is_operator(circuit: Circuit, clock: Clock) -> bool:
-    """False if that is undecided."""
+def _assumptions(circuit: Circuit, forms: Forms, session: Session) -> tuple[str, ...]:
+    """The circuit's claims, unless they are proved."""
+    settings = session.settings
+    if not needs_proof(circuit):
+        return ()
+    session.progress("proving the input's claims")
     try:
-        check(circuit, circuit, clock.poll_for(policy.STEP))
-    except VerificationError as error:
-        raise InputError(
-            f"the circuit is no operator on its data qubits: {error}. Uncompute its ancillas, or declare them as data"
-        ) from None
+        if not forms.matrix:
+            check(circuit, circuit, session.clock.poll_for(_SHARE_IF_ASSUMED if settings.assume_valid else policy.STEP))
     except (UndecidedError, OutOfTime):
-        return False
-    return True
+        if settings.strict and not settings.assume_valid:
+            raise InputError(
+                f"strict mode refuses to assume {unproved(circuit, settings)}. Try a longer --time-limit"
+            ) from None
+    except (VerificationError, InputError) as error:
+        if not settings.assume_valid:
+            raise refusal("the circuit", error) from None
+    else:
+        return ()
+    return (unproved(circuit, settings),)
 
 
 def _check_possible(problem: Problem, forms: Forms) -> None:

@@ -19,21 +19,29 @@ from thsynth._jobs.uses import from_values, with_use
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._search.session import Session
 from thsynth._search.settings import USES, as_seconds, check_choice
-from thsynth._values.errors import InputError, LimitError, NoResultError
+from thsynth._values.errors import InputError, NoResultError
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
 _CHUNK = 2**20
 
 
-def read(path: object, *, use: str | None = None, outputs: int | None = None, time_limit: float = math.inf) -> Reading:
+def read(
+    path: object,
+    *,
+    use: str | None = None,
+    outputs: int | None = None,
+    time_limit: float = math.inf,
+    restricted: bool = False,
+) -> Reading:
     """What a file holds, recognised by its content. "-" is standard input, and a Source is content in memory.
 
     Any Python operator that `synthesize` takes is converted too. `use` and `outputs` are `--as` and `--outputs`.
+    `restricted` says that some inputs never occur, so that a circuit's claims are left for `synthesize` or `verify`.
     """
     if use is not None:
         check_choice("use", use, USES)
-    return read_until(path, use, outputs, Clock(as_seconds(time_limit)))
+    return read_until(path, use, outputs, Clock(as_seconds(time_limit)), restricted)
 
 
 def read_for(session: Session, given: object) -> Reading:
@@ -43,15 +51,22 @@ def read_for(session: Session, given: object) -> Reading:
         given = load(given)
     if isinstance(given, Source):
         given = attrs.evolve(given, ancillas=settings.ancillas, minimize=settings.minimize)
-    return read_until(given, settings.use, settings.outputs, session.clock)
+    return read_until(given, settings.use, settings.outputs, session.clock, settings.restricts_inputs)
 
 
-def read_until(given: object, use: str | None, outputs: int | None, clock: Clock) -> Reading:
+def read_until(given: object, use: str | None, outputs: int | None, clock: Clock, restricted: bool = False) -> Reading:
     if not isinstance(given, str | os.PathLike | Source):
-        return with_use(_convert(given, use, outputs), use, outputs)
+        try:
+            return with_use(
+                _convert(given, Source(b"", use=use, outputs=outputs, restricted=restricted, poll=clock.poll)),
+                use,
+                outputs,
+            )
+        except OutOfTime as stop:
+            raise NoResultError(f"{stop} while the input was converted") from None
     source = given if isinstance(given, Source) else load(given)
     use, outputs = use or source.use, outputs or source.outputs
-    source = attrs.evolve(source, use=use, outputs=outputs, poll=clock.poll)
+    source = attrs.evolve(source, use=use, outputs=outputs, restricted=restricted or source.restricted, poll=clock.poll)
     with naming(source.name):
         if not source.data or (len(source.data) < _CHUNK and not source.text.strip()):
             raise InputError("the input is empty")
@@ -68,8 +83,7 @@ def load(path: str | os.PathLike[str]) -> Source:
         try:
             if path != "-":
                 with Path(path).open("rb") as file:
-                    _check_size(os.fstat(file.fileno()).st_size)
-                    return Source(_bounded(file), name)
+                    return Source(_bounded(file, os.fstat(file.fileno()).st_size), name)
             if sys.stdin is None:
                 raise InputError("it is closed")
             return Source(_bounded(sys.stdin.buffer), name)
@@ -79,10 +93,12 @@ def load(path: str | os.PathLike[str]) -> Source:
             raise InputError(f"cannot read the file: {getattr(error, 'strerror', None) or error}") from error
 
 
-def as_reading(operator: object, use: str | None = None, outputs: int | None = None) -> Reading:
+def as_reading(
+    operator: object, use: str | None = None, outputs: int | None = None, restricted: bool = False
+) -> Reading:
     """Whatever a caller passed as an operator."""
     check_is_no_path(operator)
-    return read(operator, use=use, outputs=outputs)
+    return read(operator, use=use, outputs=outputs, restricted=restricted)
 
 
 def check_is_no_path(operator: object) -> None:
@@ -100,7 +116,8 @@ def naming(name: str) -> Iterator[None]:
         raise
 
 
-def _convert(value: Any, use: str | None, outputs: int | None) -> Reading:
+def _convert(value: Any, terms: Source) -> Reading:
+    use, outputs = terms.use, terms.outputs
     if isinstance(value, Reading):
         return value
     if isinstance(value, Result):
@@ -110,7 +127,7 @@ def _convert(value: Any, use: str | None, outputs: int | None) -> Reading:
     if use is not None and isinstance(value := from_values(value, use, outputs), Spec):
         return Reading(value)
     try:
-        return _ask_readers(lambda reader: reader.convert(value), f"a Python {type(value).__name__}")
+        return _ask_readers(lambda reader: reader.convert_under(value, terms), f"a Python {type(value).__name__}")
     except InputError:
         if not callable(value):
             raise
@@ -141,14 +158,12 @@ def _ask_readers(ask: Callable[[Reader], Reading | None], what: str) -> Reading:
     raise InputError("; ".join([refusal, *faults, *map(str, registry().failures)])) from cause
 
 
-def _bounded(stream: BinaryIO) -> bytes:
-    data = bytearray()
-    while chunk := stream.read(_CHUNK):
-        data += chunk
-        _check_size(len(data))
-    return bytes(data)
-
-
-def _check_size(size: int) -> None:
-    if size > limits.MAX_FILE_BYTES:
-        raise LimitError(f"the input is past the limit of {limits.MAX_FILE_BYTES // 2**20} MB for a file")
+def _bounded(stream: BinaryIO, size: int = 0) -> bytes:
+    """A file of the size that was announced is read in one piece, and not copied."""
+    limits.check_file_size(size, is_circuit=True)
+    chunks: list[bytes] = []
+    total = 0
+    while chunk := stream.read(max(size - total, _CHUNK)):
+        chunks.append(chunk)
+        limits.check_file_size(total := total + len(chunk), is_circuit=True)
+    return b"".join(chunks)

@@ -1,10 +1,12 @@
 """Result: a verified circuit and how it was found."""
 
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 
-from thsynth._jobs.emitting import DEFAULT_FORMAT, emit
+from thsynth._host.formats import DEFAULT_FORMAT, choose_backend
+from thsynth._jobs.emitting import check_held, text_of
 from thsynth._search.runner import Outcome
 from thsynth._values.circuit import Circuit
 from thsynth._values.wording import count
@@ -34,6 +36,12 @@ class Result:
     """What the proof takes for granted about the input. The circuit is right only where these hold."""
     trusted: tuple[str, ...] = ()
     """The deciders whose verdict the proof rests on, beyond the checker of steps."""
+    format: str | None = None
+    """The format that the search kept to."""
+    registers: bool = False
+    """Whether `emit` writes the input's register names."""
+    _has_wrong_sign: Callable[[], bool] | None = attrs.field(default=None, eq=False)
+    """Set where a measurement has left the sign open."""
 
     @property
     def toffolis(self) -> int:
@@ -54,7 +62,10 @@ class Result:
         return not self.toffolis or (self._is_bounded and self.toffolis == self.lower_bound)
 
     def emit(self, format: str = DEFAULT_FORMAT) -> str:
-        return emit(self.circuit, format)
+        backend = choose_backend(format, measure=bool(self.circuit.measurements))
+        if backend.name != self.format:
+            check_held(backend, self.circuit)
+        return text_of(backend, self._signed() if backend.component.exact_sign else self.circuit, self.registers)
 
     def report(self) -> dict[str, Any]:
         """Everything but the gates, ready for `json.dump`."""
@@ -105,6 +116,12 @@ class Result:
 
     def _repr_svg_(self) -> str | None:
         return self.circuit._repr_svg_()
+
+    def _signed(self) -> Circuit:
+        """The circuit, with the input's sign when every outcome is 0. It must be classical."""
+        from thsynth._jobs.signs import negated
+
+        return negated(self.circuit) if self._has_wrong_sign and self._has_wrong_sign() else self.circuit
 
     @property
     def _is_bounded(self) -> bool:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any, NoReturn
 
 import attrs
 
 from thsynth._deciders import check
+from thsynth._host.formats import why_not_held
 from thsynth._host.reader import Reading
 from thsynth._host.registry import AUTO, INPUT, Entry, registry
 from thsynth._host.strategy import GateSet, Minimize
-from thsynth._jobs.posing import UNPROVED, Posed, needs_proof, pose
+from thsynth._jobs.posing import Posed, pose, unproved
+from thsynth._jobs.promises import needs_proof, with_signature, without_claims
 from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.result import Result
 from thsynth._search import policy
@@ -21,6 +24,7 @@ from thsynth._search.rewriting import is_over
 from thsynth._search.runner import Runner
 from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, QubitOrder, Settings
+from thsynth._search.wires import Wires
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import NoResultError, PluginError
 from thsynth._values.function import Function
@@ -57,13 +61,20 @@ def synthesize(
     jobs: int | None = None,
     options: Mapping[str, Any] | None = None,
     strict: bool = False,
+    zero: Wires = (),
+    garbage: Wires = (),
+    declared: bool = False,
+    assume_valid: bool = False,
+    registers: bool = False,
+    format: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """The verified circuit with the fewest Toffolis that the strategies find.
 
     `operator` is any spec, a Word, what `read` returned, a NumPy array, nested lists, a SymPy matrix, or a
     Qiskit operator or circuit. The keywords are the options of `thsynth synth`, with `use` for `--as` and
-    `options` as in {"descent.beam": 12}. `progress` is called with short lines of status.
+    `options` as in {"descent.beam": 12}. `format` names a backend that must be able to write the result.
+    `progress` is called with short lines of status.
 
     >>> synthesize([0, 1, 2, 3, 4, 5, 7, 6]).circuit
     Circuit(3, [Gate('ccx', (0, 1, 2))], ancillas=0)
@@ -83,6 +94,12 @@ def synthesize(
         jobs=jobs,
         options=options,
         strict=strict,
+        zero=zero,
+        garbage=garbage,
+        declared=declared,
+        assume_valid=assume_valid,
+        registers=registers,
+        format=format,
     )
     check_is_no_path(operator)
     session = Session(settings, progress)
@@ -94,7 +111,7 @@ def solve(reading: Reading, session: Session) -> Result:
     try:
         posed = pose(reading, session)
         goal = CircuitGoal(posed.problem, posed.forms, session)
-        decide(portfolio := Portfolio(goal, competitors(reading, session.settings), session))
+        decide(portfolio := Portfolio(goal, competitors(reading, session.settings, posed), session))
         return _result(portfolio, reading, posed)
     except KeyboardInterrupt:
         if posed and portfolio and portfolio.winner:
@@ -109,7 +126,12 @@ def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result
     circuit, settings = reading.operator, session.settings
     if not isinstance(circuit, Circuit) or not is_over(circuit, settings.gate_set):
         return None
-    assumes = posed.assumes if posed else (UNPROVED,) * needs_proof(circuit)
+    assumes = posed.assumes if posed else (unproved(circuit, settings),) if needs_proof(circuit) else ()
+    circuit = without_claims(circuit)
+    if (circuit.measurements and not settings.measure) or (
+        settings.backend and why_not_held(settings.backend, circuit)
+    ):
+        return None
     if circuit.ancillas > settings.ancilla_budget(circuit, settings.measure) or (settings.strict and assumes):
         return None
     return Result(
@@ -123,16 +145,16 @@ def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result
         input=circuit,
         measure=settings.measure,
         assumes=assumes,
+        registers=settings.registers,
     )
 
 
-def competitors(reading: Reading, settings: Settings) -> list[Entry]:
+def competitors(reading: Reading, settings: Settings, posed: Posed) -> list[Entry]:
     """A user's word or circuit competes under `auto`, and is where a strategy that improves starts."""
     entries = settings.strategies()
     takes_part = settings.is_auto or any(entry.component.improves for entry in entries)
-    if takes_part and isinstance(reading.operator, Word | Circuit):
-        return [input_entry(reading.operator), *entries]
-    return entries
+    given = posed.problem.spec if isinstance(posed.problem.spec, Circuit) else reading.operator
+    return [input_entry(given), *entries] if takes_part and isinstance(given, Word | Circuit) else entries
 
 
 def decide(portfolio: Portfolio) -> Runner:
@@ -152,12 +174,13 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
     assert portfolio.winner is not None
     circuit = goal.best
     if isinstance(spec, Circuit) and spec.signature != circuit.signature:
-        circuit = Circuit.from_arrays(circuit.qubits, circuit.codes, circuit.operands, circuit.ancillas, spec.signature)
+        circuit = with_signature(circuit, spec.signature)
     if session.settings.qubit_order == "little" and not reading.wired:
         circuit = circuit.on(_little_endian(spec))
         if isinstance(spec, Matrix) and not circuit.measurements:
             with suppress(OutOfTime):  # Renaming wires keeps the proof, so this is only a second look.
                 check(spec.reverse_qubits(), circuit, lambda: session.clock.poll(policy.PROOF_GRACE_SECONDS))
+    is_sign_open = circuit.measurements or (isinstance(spec, Circuit) and spec.measurements)
     return Result(
         circuit=circuit,
         strategy=portfolio.winner.entry.name,
@@ -171,7 +194,16 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
         sqrt2_exponent=posed.forms.sqrt2_exponent,
         assumes=posed.assumes,
         trusted=goal.evidence.trusted(goal.best),
+        format=session.settings.format,
+        registers=session.settings.registers,
+        has_wrong_sign=partial(_has_wrong_sign, spec, goal.best) if is_sign_open and goal.best is not spec else None,
     )
+
+
+def _has_wrong_sign(spec: Spec, circuit: Circuit) -> bool:
+    from thsynth._jobs.signs import has_wrong_sign  # loaded late, since few formats ask
+
+    return has_wrong_sign(spec, circuit)
 
 
 def _advice(portfolio: Portfolio, circuit: Circuit) -> Iterator[str]:

@@ -62,7 +62,7 @@ def factor(
 def factorise(reading: Reading, session: Session, raw: bool = False) -> Factorisation:
     posed = pose(reading, session, wants_word=True)
     goal, notes = WordGoal(posed.problem, posed.forms, session, raw), list(posed.notes)
-    winner = decide(Portfolio(goal, competitors(reading, session.settings), session))
+    winner = decide(Portfolio(goal, competitors(reading, session.settings, posed), session))
     assert goal.best is not None
     if goal.best.dimension != posed.problem.matrix.dimension:
         notes.append(f"the word has dimension {goal.best.dimension}, and the matrix is its leading block")

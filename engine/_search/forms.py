@@ -3,27 +3,39 @@
 import functools
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from thsynth import limits
+from thsynth._proof.dense import occurs
 from thsynth._search import policy
 from thsynth._search.clock import Clock, OutOfTime
 from thsynth._values.circuit import Circuit
-from thsynth._values.errors import LimitError
+from thsynth._values.errors import InputError, LimitError
 from thsynth._values.function import Function
 from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
 from thsynth._values.permutation import Permutation
+from thsynth._values.signature import BLANK
 from thsynth._values.spec import Spec
 from thsynth.algebra._bound import bound_until
+
+_LONGEST_EVALUATED = 5_000_000  # gates
 
 
 class Forms:
     """Each conversion is made when it is first asked for. It is None if the spec is no such thing, or too large."""
 
-    def __init__(self, spec: Spec, clock: Clock | None = None) -> None:
+    def __init__(
+        self, spec: Spec, clock: Clock | None = None, *, is_assumed: bool = False, is_piece: bool = False
+    ) -> None:
         self.spec = spec
+        self.is_piece = is_piece
+        """Whether it is a part of a strategy's work, which is never written by itself."""
+        self._promises = spec.signature if isinstance(spec, Circuit) else BLANK
+        self.is_loose = is_assumed or bool(self._promises.constants or self._promises.garbage)
+        """Whether less is asked than the whole matrix. A circuit for that will do, but its bounds do not hold."""
         self.matrix_timed_out = False
         self._clock = clock or Clock(math.inf)
 
@@ -50,17 +62,23 @@ class Forms:
             return Matrix(spec.numerators(), spec.sqrt2_exponent) if spec.columns == spec.dimension else None
         if not isinstance(spec, Circuit):
             return None if spec.is_partial else spec.matrix()
+        if spec.measurements or not spec.is_basic or len(spec) > _LONGEST_EVALUATED:
+            return None
         try:
-            matrix = None if spec.measurements else spec._matrix(self._clock.poll_for(policy.STEP))
+            matrix = spec._matrix(self._clock.poll_for(policy.STEP))
         except (LimitError, OutOfTime) as error:  # It can still be improved as a circuit.
             self.matrix_timed_out = isinstance(error, OutOfTime)
             return None
+        except InputError:  # Its ancillas are not clean on all inputs.
+            if self.is_loose:
+                return None
+            raise
         return matrix if matrix and matrix.sqrt2_exponent <= limits.MAX_EXPONENT else None
 
     @functools.cached_property
     def lower_bound(self) -> int:
         """Where the clock cuts the work short, the bound is weaker, but still holds."""
-        if not self.matrix:
+        if self.is_loose or not self.matrix:
             return 0
         moment = self._clock.toward(self._clock.limit, policy.STEP)
         return bound_until(self.matrix.padded(), lambda: self._clock.cuts_at(moment))
@@ -68,7 +86,8 @@ class Forms:
     @property
     def needs_ancilla(self) -> bool:
         """On 4 or more qubits, every gate has determinant +1."""
-        return self.matrix is not None and self.matrix.qubits >= 4 and self.matrix.determinant() == -1
+        matrix = None if self.is_loose else self.matrix
+        return matrix is not None and matrix.qubits >= 4 and matrix.determinant() == -1
 
     @property
     def sqrt2_exponent(self) -> int | None:
@@ -88,7 +107,10 @@ class Forms:
         if self._signed_images is None:
             return None
         images, signs = self._signed_images
-        return Permutation(images) if min(signs) > 0 else None
+        occurring = [not isinstance(self.spec, Circuit) or occurs(self.spec, state) for state in range(len(images))]
+        if any(sign < 0 for sign in compress(signs, occurring)):
+            return None
+        return Permutation([image if counts else None for image, counts in zip(images, occurring, strict=True)])
 
     @functools.cached_property
     def _function(self) -> Function | None:
@@ -102,7 +124,10 @@ class Forms:
         outputs = max(changes).bit_length()
         values = changes[:: 2**outputs]
         is_oracle = min(signs) > 0 and all(change == values[state >> outputs] for state, change in enumerate(changes))
-        return Function(values, outputs) if is_oracle and len(values) > 1 else None
+        if not is_oracle or len(values) == 1:
+            return None
+        zeros = {(wire, 0) for wire in range(self.spec.qubits - outputs, self.spec.qubits)}
+        return Function(values, outputs, "value" if zeros.issubset(self._promises.constants) else "xor")
 
 
 def describe_spec(spec: Spec) -> str:

@@ -8,6 +8,8 @@ from typing import Any
 
 from thsynth import limits
 from thsynth._host.faults import Stop
+from thsynth._host.formats import why_not_held
+from thsynth._host.registry import Entry
 from thsynth._host.rewrite import Solve
 from thsynth._host.strategy import Cost, Problem
 from thsynth._search import policy
@@ -31,10 +33,15 @@ class Outclassed(Stop):
     pass
 
 
+class UnwritableError(NoResultError):
+    """A result would be the best, but the format cannot hold it."""
+
+
 class Goal(ABC):
     best: Word | Circuit | None = None
     lower_bound = 0
     _ceiling: Cost | None = None
+    _backend: Entry | None = None
 
     def __init__(self, problem: Problem, forms: Forms, session: Session) -> None:
         self.problem = problem
@@ -54,6 +61,8 @@ class Goal(ABC):
         """Keep the result if it is better. Raises VerificationError if it is better but wrong."""
         given = result if isinstance(result, Word | Circuit) else result.circuit
         while self.improves((stage := self._rewritten(given, solve)).value):
+            if not self.improves((stage := self._writable(stage)).value):
+                return
             try:
                 if self._rewriter.confirm(stage, lambda at: self.evidence.prove_stage(at, result)):
                     self.best = stage.value
@@ -61,6 +70,18 @@ class Goal(ABC):
             except OutOfTime:
                 self._fall_back(stage.previous)
                 raise
+
+    def _writable(self, stage: Stage) -> Stage:
+        """A clean-up may have brought in what the format cannot hold."""
+        if not (reason := self._why_unwritable(stage.value)):
+            return stage
+        while stage.previous:
+            if self._fits((stage := stage.previous).value):
+                return stage
+        raise UnwritableError(reason)
+
+    def _why_unwritable(self, value: Word | Circuit) -> str | None:
+        return why_not_held(self._backend, value) if self._backend and isinstance(value, Circuit) else None
 
     def _fall_back(self, stage: Stage | None) -> None:
         """On the last stage that is proved and in the form that was asked for."""
@@ -70,7 +91,8 @@ class Goal(ABC):
             self.best = stage.value
 
     def _fits(self, value: Word | Circuit) -> bool:
-        return isinstance(value, Word) == self.problem.wants_word and is_over(value, self.problem.gate_set)
+        is_asked = isinstance(value, Word) == self.problem.wants_word and is_over(value, self.problem.gate_set)
+        return is_asked and not self._why_unwritable(value)
 
     @abstractmethod
     def check_letters(self, letters: int) -> None:
@@ -120,6 +142,7 @@ class CircuitGoal(Goal):
     def __init__(self, problem: Problem, forms: Forms, session: Session, ceiling: Cost | None = None) -> None:
         super().__init__(problem, forms, session)
         self._ceiling, self.lower_bound = ceiling, forms.lower_bound
+        self._backend = None if forms.is_piece else session.settings.backend
 
     def check_letters(self, letters: int) -> None:
         qubits = self.problem.spec.qubits

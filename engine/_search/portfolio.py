@@ -23,7 +23,7 @@ from thsynth._values.word import Word
 
 
 class _Input(Strategy):
-    name, takes, linear = INPUT, (object,), True
+    name, takes, linear, classical_control = INPUT, (object,), True, True
 
     def __init__(self, origin: Word | Circuit) -> None:
         self._origin = origin
@@ -108,7 +108,7 @@ class Portfolio:
             quick=quick,
         )
         ceiling = self.goal.to_beat if below is None else Cost(math.ceil(below), 0, 0) if below < math.inf else None
-        goal = CircuitGoal(problem, Forms(spec, clock), self.session, ceiling)
+        goal = CircuitGoal(problem, Forms(spec, clock, is_piece=True), self.session, ceiling)
         if not quick and not problem.ancillas and goal.forms.needs_ancilla:  # A search would never give up.
             return None
         entries = [input_entry(spec)] if isinstance(spec, Circuit) else []

@@ -122,6 +122,7 @@ class Rewriter:
             if isinstance(stage.value, entry.component.takes)
             and entry.component.gate_set == gate_set
             and (entry.component.measurement or not _measures(stage.value))
+            and (entry.component.classical_control or getattr(stage.value, "is_basic", True))
             and entry.name not in self._faults
             and entry.name not in self._left_out
         ]

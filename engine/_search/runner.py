@@ -13,7 +13,7 @@ from thsynth._search import policy
 from thsynth._search.clock import OutOfTime, Term
 from thsynth._search.evidence import Offer
 from thsynth._search.forms import describe_spec
-from thsynth._search.goals import Goal
+from thsynth._search.goals import Goal, UnwritableError
 from thsynth._search.session import Session
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, NoResultError, UndecidedError, VerificationError
@@ -78,7 +78,7 @@ class Runner(Context):
         self._effort_share = 1.0
         self._earlier_ticks = 0
         self._status: Status = "not run"
-        self._detail = ""
+        self._detail = self._unwritable = ""
         self._seconds = 0.0
 
     def poll(self, letters: int = 0) -> None:
@@ -94,7 +94,9 @@ class Runner(Context):
     @property
     def best(self) -> Circuit | None:
         best = self._portfolio.goal.best
-        return best if isinstance(best, Circuit) and (self.strategy.measurement or not best.measurements) else None
+        if not isinstance(best, Circuit):
+            return None
+        return best if self._understands(best) and (self.strategy.measurement or not best.measurements) else None
 
     @property
     def lower_bound(self) -> int:
@@ -171,6 +173,10 @@ class Runner(Context):
         goal, strategy = self._portfolio.goal, self.strategy
         given = goal.problem.spec
         spec = given if strategy.improves else goal.forms.first_of(strategy.takes)
+        if strategy.improves and isinstance(given, Circuit) and not self._understands(given) and (best := self.best):
+            spec = Circuit.from_arrays(best.qubits, best.codes, best.operands, best.ancillas, given.signature)
+        if not self._understands(spec) or (strategy.improves and not self._understands(goal.best)):
+            raise _DeclinedError("it does not take classical control")
         if spec is None:
             kinds = " or ".join(kind.__name__ for kind in strategy.takes)
             raise _DeclinedError(f"it takes the kind {kinds}, and this is {describe_spec(given)}")
@@ -185,6 +191,9 @@ class Runner(Context):
                 raise TypeError(f"decline() returned {shown(reason)}, not a reason or None")
             raise _DeclinedError(reason)
         return problem
+
+    def _understands(self, value: object) -> bool:
+        return self.strategy.classical_control or not isinstance(value, Circuit) or value.is_basic
 
     def _is_hard_to_beat(self) -> bool:
         """Whether this builder comes after one that got near the bound."""
@@ -204,6 +213,8 @@ class Runner(Context):
         yield from results
         if self.timed_out:
             self._detail = "the time limit made it finish early"
+        elif self._unwritable:
+            self._detail = self._unwritable
         else:
             self._detail = FINISHED if self.has_result else "it found nothing" + " better" * bool(self.to_beat)
 
@@ -214,6 +225,9 @@ class Runner(Context):
             goal, before = self._portfolio.goal, self._portfolio.goal.best
             try:
                 goal.offer(result, self.solve)
+                self._unwritable = ""
+            except UnwritableError as error:  # A later result may do.
+                self._unwritable = str(error)
             finally:  # An offer that runs out of time may still leave a better result.
                 if goal.best is not before:
                     self._portfolio.winner = self

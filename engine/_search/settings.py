@@ -10,8 +10,10 @@ import attrs
 
 from thsynth import limits
 from thsynth._host.faults import SIGNALS, describe
+from thsynth._host.formats import choose_backend
 from thsynth._host.registry import AUTO, Entry, entry_for, registry
 from thsynth._host.strategy import GateSet, Minimize, Strategy
+from thsynth._search.wires import as_wire_list
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, PluginError
 from thsynth._values.function import Function
@@ -81,6 +83,12 @@ class Settings:
     jobs: int | None = attrs.field(default=None, converter=_as_jobs)
     options: dict[str, Any] = attrs.field(factory=dict, converter=_as_dict)
     strict: bool = False
+    zero: tuple[str | int, ...] = attrs.field(default=(), converter=as_wire_list)
+    garbage: tuple[str | int, ...] = attrs.field(default=(), converter=as_wire_list)
+    declared: bool = attrs.field(default=False, converter=bool)
+    assume_valid: bool = attrs.field(default=False, converter=bool)
+    registers: bool = attrs.field(default=False, converter=bool)
+    format: str | None = None
 
     def __attrs_post_init__(self) -> None:
         check_choice("gate_set", self.gate_set, ("h", "k"))
@@ -88,6 +96,8 @@ class Settings:
         check_choice("minimize", self.minimize, ("toffolis", "depth"))
         if self.use is not None:
             check_choice("use", self.use, USES)
+        if self.format is not None:
+            choose_backend(self.format, measure=self.measure)
         for name in self.without:
             if not isinstance(name, str):
                 raise InputError(f"without takes the names of strategies, not {name!r:.40}")
@@ -112,6 +122,15 @@ class Settings:
     @property
     def is_auto(self) -> bool:
         return AUTO in self.strategy
+
+    @property
+    def backend(self) -> Entry | None:
+        """The one that must be able to write the result."""
+        return None if self.format is None else choose_backend(self.format)
+
+    @property
+    def restricts_inputs(self) -> bool:
+        return bool(self.zero or self.declared or self.assume_valid)
 
     @property
     def cores(self) -> int:

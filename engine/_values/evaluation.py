@@ -33,11 +33,14 @@ class Block(NamedTuple):
     exponent: int
 
 
-def evaluate_word(letters: Iterable[Operation], dimension: int, columns: int) -> Block:
+def evaluate_word(
+    letters: Iterable[Operation], dimension: int, columns: int, poll: Callable[[], None] = lambda: None
+) -> Block:
     """Apply the letters, in the order given, to the first `columns` basis vectors."""
     rows: Integers = np.eye(dimension, columns, dtype=np.int64)
     exponent = 0
     for kind, levels in letters:
+        poll()
         if kind == "(-1)":
             rows[levels[0]] *= -1
         elif kind == "X":

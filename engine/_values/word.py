@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 from typing import Self
 
@@ -95,12 +95,15 @@ class Word:
         return cls(dimension, letters)
 
     def matrix(self) -> Matrix:
-        block = self._leading_columns(self.dimension)
+        return self._matrix(lambda: None)
+
+    def _matrix(self, poll: Callable[[], None]) -> Matrix:
+        block = self._leading_columns(self.dimension, poll)
         return Matrix._unchecked(block.rows, block.exponent)
 
-    def _leading_columns(self, columns: int) -> Block:
+    def _leading_columns(self, columns: int, poll: Callable[[], None] = lambda: None) -> Block:
         steps = ((letter.kind, letter.levels) for letter in reversed(self.letters))
-        return evaluate_word(steps, self.dimension, columns)
+        return evaluate_word(steps, self.dimension, columns, poll)
 
     def inverse(self) -> Self:
         return type(self)(self.dimension, self.letters[::-1])

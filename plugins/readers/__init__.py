@@ -3,9 +3,10 @@
 import importlib
 import re
 
-from thsynth import InputError, Reader, Reading, Source, hookimpl
+from thsynth import InputError, Reader, Reading, Source, hookimpl, limits
 
 _HEAD = 2**20  # how many characters may stand before the line that gives a format away
+_NO_CIRCUITS = ("word", "pla", "dimacs", "text")
 _COMMENTS = r"(?:\s|#.*+)*+"
 # A key such as "a" may be a hexadecimal input of a table, unless one of our own keys follows.
 _JSON = (
@@ -20,16 +21,24 @@ _KMX = (
 )
 
 
+def _head(source: Source) -> str:
+    """A long file is not decoded to find its format. It is cut after a line, and so not inside a character."""
+    if len(source.data) > (size := 4 * _HEAD):
+        source = Source(source.data[: source.data.rfind(b"\n", _HEAD, size) + 1 or size])
+    return source.plain_text[:_HEAD]
+
+
 class _ByContent(Reader):
     def __init__(self, name: str, mark: str, module: str, priority: int = -10) -> None:
         self.name, self.priority = name, priority
         self._mark, self._module = mark, module
 
     def read(self, source: Source) -> Reading | None:
-        if not re.search(self._mark, source.plain_text[:_HEAD], re.MULTILINE):
+        if not re.search(self._mark, head := _head(source), re.MULTILINE):
             return None
-        if len(source.plain_text) > _HEAD and (position := source.plain_text.find("\0", 0, _HEAD)) >= 0:
-            line = source.plain_text.count("\n", 0, position) + 1
+        limits.check_file_size(len(source.data), is_circuit=self.name not in _NO_CIRCUITS)
+        if len(head) == _HEAD and (position := head.find("\0")) >= 0:
+            line = head.count("\n", 0, position) + 1
             raise InputError(f"line {line}: this is binary data, not text; the file may be damaged")
         reading: Reading = importlib.import_module(f"{__name__}.{self._module}").parse(source)
         return reading
@@ -51,6 +60,7 @@ class _Arrays(Reader):
     def read(self, source: Source) -> Reading | None:
         if not source.data.startswith(b"\x93NUMPY"):
             return None
+        limits.check_file_size(len(source.data), is_circuit=False)
         from thsynth.plugins.readers._matrices.arrays import load_npy
 
         return load_npy(source)
@@ -68,7 +78,7 @@ class _Kickmix(Reader):
     def read(self, source: Source) -> Reading | None:
         if source.data.startswith(_KMB):
             module = "binary"
-        elif re.search(_KMX, Source(source.data[:_HEAD]).plain_text, re.MULTILINE):
+        elif re.search(_KMX, _head(source), re.MULTILINE):
             module = "text"
         else:
             return None
@@ -81,11 +91,14 @@ class _Qiskit(Reader):
     priority = -1
 
     def convert(self, value: object) -> Reading | None:
+        return self.convert_under(value, Source(b""))
+
+    def convert_under(self, value: object, terms: Source) -> Reading | None:
         if not any(base.__module__.partition(".")[0] == "qiskit" for base in type(value).__mro__):
             return None
         from thsynth.plugins.readers._circuits.from_qiskit import convert
 
-        return convert(value)
+        return convert(value, terms)
 
 
 @hookimpl

@@ -106,7 +106,7 @@ def test_what_is_undecided_about_the_input_is_assumed_or_refused(monkeypatch):
 
     monkeypatch.setattr(posing, "check", undecided)
     result = synthesize(WIDE_CHAIN, strategy=idle)
-    assert result.report()["assumes"] == [posing.UNPROVED]
+    assert result.report()["assumes"] == ["that the input returns its ancillas to 0, which was not proved"]
     assert "verified, assuming that the input returns its ancillas to 0" in str(result)
     with pytest.raises(InputError, match="strict mode refuses to assume"):
         synthesize(WIDE_CHAIN, strategy=idle, strict=True)

@@ -28,7 +28,7 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
 from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._circuits.cursor import Cursor, count
+from thsynth.plugins.readers._circuits.cursor import Cursor
 from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, moved, phase, power
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.standard import STANDARD
@@ -37,12 +37,12 @@ from thsynth.plugins.readers._matrices.arrays import from_array
 _KNOWN = {type_.base_class: name for name, type_ in get_standard_gate_name_mapping().items() if name in STANDARD}
 
 
-def convert(value: Any) -> Reading:
+def convert(value: Any, terms: Source) -> Reading:
     if isinstance(value, Instruction | AnnotatedOperation):
         circuit = QuantumCircuit(value.num_qubits, value.num_clbits)
         circuit.append(value, circuit.qubits, circuit.clbits)
         value = circuit
-    return _Converter().read(value) if isinstance(value, QuantumCircuit) else _from_operator(value)
+    return _Converter(terms).read(value) if isinstance(value, QuantumCircuit) else _from_operator(value)
 
 
 def _from_operator(value: Any) -> Reading:
@@ -57,9 +57,9 @@ def _from_operator(value: Any) -> Reading:
 
 
 class _Converter:
-    def __init__(self) -> None:
-        self._cursor = Cursor(lambda: None)
-        self._program = Program(self._cursor, Source(b""))
+    def __init__(self, terms: Source) -> None:
+        self._cursor = Cursor(terms.poll)
+        self._program = Program(self._cursor, terms)
 
     def read(self, circuit: Any) -> Reading:
         if circuit.parameters:
@@ -87,16 +87,13 @@ class _Converter:
         """The wire of each qubit. With a layout, that is the wire of the virtual qubit which starts on it."""
         is_ours = sorted(register.name for register in circuit.qregs) == ["anc", "q"] and circuit.layout is None
         clean = {bit for register in circuit.qregs if is_ours and register.name == "anc" for bit in register}
-        for register in circuit.qregs:
-            if isinstance(register, AncillaRegister) and not clean.issuperset(register):
-                self._program.note(
-                    f"took the {count(register.size, 'qubit')} of the AncillaRegister {register.name[:40]!r} as data, "
-                    "with any starting value. Only a register anc beside a register q holds clean ancillas"
-                )
         qubits = circuit.qubits
         if circuit.layout is not None and circuit.layout.initial_layout is not None:
             qubits = [qubits[index] for index in circuit.layout.initial_index_layout(filter_ancillas=False)]
         places = {bit: self._program.declare(1, ancillas=bit in clean)[0] for bit in qubits}
+        for register in circuit.qregs:
+            if isinstance(register, AncillaRegister):
+                self._program.declared_constants |= {places[bit]: 0 for bit in register if bit not in clean}
         named = set(clean)
         for register in circuit.qregs if circuit.layout is None else ():
             if register.size and named.isdisjoint(register):  # Qiskit's registers may overlap.
@@ -113,6 +110,7 @@ class _Converter:
             self._program.note("undid the circuit's layout and routing, as Operator.from_circuit does")
 
     def _ops(self, operation: Any, wires: Sequence[int]) -> Ops:
+        self._cursor.poll()
         name = _KNOWN.get(getattr(operation, "base_class", None))
         if name and name == operation.name:
             return self._program.standard(STANDARD[name], list(map(float, operation.params)), wires)

@@ -25,7 +25,7 @@ def circuit_of(ops: Ops, qubits: int, width: int, signature: Signature, source: 
             poll()
             known[op] = _gates(op, width, clean)
         gates += known[op]
-        if len(gates) > limits.MAX_LENGTH:
+        if len(gates) > limits.MAX_GATES:
             limits.check_length(len(gates), "gates")
     if math.cos(angle - (reduced := half_turn(angle))) < 0:
         gates += [Gate.of("x", 0), Gate.of("h", 0)] * 4

@@ -44,6 +44,11 @@ class Program:
         self.is_ancilla: list[bool] = []
         self.registers: dict[str, Sequence[int]] = {}
         """The data wires that have names."""
+        self.declared_constants: dict[int, int] = {}
+        self.declared_garbage: list[int] = []
+        self._zeros: set[int] = set()  # data wires that begin with a reset
+        self._used: set[int] = set()  # by the first `_looked_at` ops
+        self._looked_at = 0
         self._ops: Ops = []
         self._qubits = 0
         self._first_foreign: _Foreign | None = None
@@ -130,7 +135,7 @@ class Program:
 
     def correct(self, outcome: Outcome | None, ops: Ops) -> None:
         """The ops act if the outcome was 1. None stands for a bit that holds no outcome."""
-        if outcome is None or self._qubits == len(self.is_ancilla):
+        if outcome is None or not (self._qubits < len(self.is_ancilla) or self._zeros or self._source.restricted):
             raise InputError(
                 "a condition is read only on a measurement, in a circuit with clean ancillas. "
                 f"Any other means that the circuit is not one matrix. {_USE_THE_PASS}"
@@ -146,12 +151,15 @@ class Program:
             self.add([Op(name, (outcome.wire, *op.wires))], name)
 
     def reset(self, wire: int) -> None:
-        if wire in self._collapsed and self.is_ancilla[wire]:
+        """Before all else on a data wire it is a constant, after a measurement an erasure, and otherwise a claim."""
+        if wire in self._collapsed:
+            if not self._may_be_erased(wire):
+                raise InputError("a reset of a measured data qubit means that the circuit is not one matrix")
             self.correct(self._latest[wire], [Op("x", (wire,))])
-        elif self.is_ancilla[wire]:
+        elif self.is_ancilla[wire] or self._is_used(wire):
             self.claim_zero(wire)
         else:
-            raise InputError("a reset of a data qubit means that the circuit is not one matrix")
+            self._zeros.add(wire)
 
     def claim_zero(self, wire: int) -> None:
         self.add([Op("zero", (wire,), position=self.cursor.position)], "QTerm")
@@ -187,22 +195,29 @@ class Program:
         places = {wire: place for place, wire in enumerate(order)}
         if order != sorted(order):
             ops = moved(ops, places)
-        signature = Signature({name: [places[wire] for wire in wires] for name, wires in self.registers.items()})
+        registers = {name: [places[wire] for wire in wires] for name, wires in self.registers.items()}
+        signature = Signature(registers, {places[wire]: 0 for wire in self._zeros})
+        constants = {places[wire]: value for wire, value in self.declared_constants.items()}
+        declared = Signature((), constants, [places[wire] for wire in self.declared_garbage])
         kinds = Counter([op.kind for op in ops])
         reading = self._operator(ops, kinds, signature)
         changes = (*self._changes, *reading.changes)
-        return attrs.evolve(reading, notes=self._all_notes(kinds["measure"]), changes=changes, wired=True)
+        notes = self._all_notes(kinds["measure"])
+        return attrs.evolve(reading, notes=notes, changes=changes, wired=True, declared=declared)
 
     def _operator(self, ops: Ops, kinds: Counter[str], signature: Signature) -> Reading:
         qubits, width = self._qubits, len(self.is_ancilla)
         if not self._first_foreign:
-            if kinds["zero"]:
+            is_open = self._source.restricted or self._zeros
+            if kinds["zero"] and not is_open and all(op.wires[0] >= qubits for op in ops if op.kind == "zero"):
                 ops, width = without_claims(ops, qubits, width, self.cursor)
             return circuit_of(ops, qubits, width, signature, self._source)
         gate, self.cursor.position, _ = self._first_foreign
         with self.cursor.numbered():
             if qubits > limits.MAX_QUBITS:
                 raise self._too_wide(gate)
+            if self._zeros:
+                raise InputError(f"{_foreign(gate)}, as it must be where a data qubit begins with a reset")
             if kinds["measure"]:
                 raise InputError(f"{_foreign(gate)}, as it must be where qubits are measured midway. {_USE_THE_PASS}")
         return operator_of(ops, qubits, width, self.cursor, self._typed_error)
@@ -211,6 +226,8 @@ class Program:
         notes = []
         if ancillas := len(self.is_ancilla) - self._qubits:
             notes.append(f"took {count(ancillas, 'wire')} as clean ancillas, which start and end at 0")
+        if self._zeros:
+            notes.append(f"took the first reset of {count(len(self._zeros), 'data wire')} as a promise of 0")
         if measurements:
             notes.append(f"kept {count(measurements, 'measurement')} that later gates depend on")
         notes += [f"dropped {count(number, noun)}" for noun, number in self._dropped.items()]
@@ -218,9 +235,18 @@ class Program:
             notes.append(f"dropped the final measurement of {count(len(self._final), 'qubit')}")
         return [*notes, *self._notes]
 
+    def _may_be_erased(self, wire: int) -> bool:
+        """Only a wire whose start is known can hold a function of the others."""
+        return self.is_ancilla[wire] or wire in self._zeros or self._source.restricted
+
+    def _is_used(self, wire: int) -> bool:
+        self._used.update(each for op in self._ops[self._looked_at :] for each in op.wires)
+        self._looked_at = len(self._ops) if self._first_foreign is None else self._first_foreign.op
+        return wire in self._used
+
     def _touch(self, wires: Sequence[int]) -> None:
         for wire in self._collapsed.intersection(wires):
-            if wire in self._final and not self.is_ancilla[wire]:
+            if wire in self._final and not self._may_be_erased(wire):
                 raise InputError(
                     f"a gate follows a measurement of its qubit, so the circuit is not one matrix. {_USE_THE_PASS}"
                 )

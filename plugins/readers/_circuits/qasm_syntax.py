@@ -85,7 +85,7 @@ def take_asides(lines: Lines) -> list[str]:
 
 def statements(lines: Lines) -> Iterator[Statement]:
     """The outermost statements."""
-    if (total := lines.text.count(";")) > limits.MAX_LENGTH + _OTHER_STATEMENTS:
+    if (total := lines.text.count(";")) > limits.MAX_GATES + _OTHER_STATEMENTS:
         limits.check_length(total, "statements")
     return _block(_STATEMENT.finditer(lines.text), lines, 0)
 

@@ -22,6 +22,7 @@ _GATES = {
     **{name: name for name in ("h", "y", "t")},
     "i": "id",
 }
+_TFC = re.compile(r"(?im)^[ \t]*+\.v\s[^\n,]*+,")  # It has commas between its wires.
 _HEAD = re.compile(r"\s*([^\s()]*)\s*(?:\(([^()]*)\)|([^()]*))\s*")
 
 
@@ -30,10 +31,23 @@ def parse(source: Source) -> Reading:
     with netlist.lines.numbered():
         main, header = _outline(netlist)
         netlist.run(main)
-    if others := len(set(netlist.wires).difference(header.get(".i", netlist.wires))):
-        netlist.program.note(f"took {count(others, 'wire')} that .i does not list as data too, with any starting value")
+    _take_declarations(netlist, header)
     netlist.note_order(header.get(".i", list(netlist.wires)), header.get(".o", []), ".o")
     return netlist.program.reading()
+
+
+def _take_declarations(netlist: Netlist, header: dict[str, list[str]]) -> None:
+    """The wires that .i leaves out have the values of .c, or 0. In .tfc, those that .o leaves out are garbage."""
+    program, wires = netlist.program, netlist.wires
+    inputs, outputs = (set(header.get(keyword, wires)) for keyword in (".i", ".o"))
+    others = [wire for name, wire in wires.items() if name not in inputs]
+    values = header.get(".c") or ["0"] * len(others)
+    if inputs <= wires.keys() and len(values) == len(others) and set(values) <= {"0", "1"}:
+        program.declared_constants = dict(zip(others, map(int, values), strict=True))
+    else:
+        program.note("took no wire as a constant: .i must name wires, and .c give 0 or 1 for each of the others")
+    if outputs and outputs <= wires.keys() and _TFC.search(netlist.lines.text):
+        program.declared_garbage = [wire for name, wire in wires.items() if name not in outputs]
 
 
 def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:

@@ -1,4 +1,4 @@
-"""RevLib's circuits (.real) and truth tables (.spec). Every wire is data, constants and garbage too."""
+"""RevLib's circuits (.real) and truth tables (.spec)."""
 
 import re
 from collections.abc import Sequence
@@ -23,12 +23,19 @@ def parse(source: Source) -> Reading:
         if _ROW.match(netlist.lines.text, main.start):
             return _truth_table(netlist, main)
         netlist.run(main)
-    if constants := len(re.findall("[01]", "".join(header.get(".constants", [])))):
-        netlist.program.note(f"took {count(constants, 'constant wire')} as data, with any starting value")
-    if garbage := "".join(header.get(".garbage", [])).count("1"):
-        netlist.program.note(f"kept the values of {count(garbage, 'garbage wire')}")
+    constants, garbage = _marks(netlist, header, ".constants", "01"), _marks(netlist, header, ".garbage", "1")
+    netlist.program.declared_constants, netlist.program.declared_garbage = constants, list(garbage)
     netlist.note_order(header.get(".inputs", list(netlist.wires)), header.get(".outputs", []), ".outputs")
     return netlist.program.reading()
+
+
+def _marks(netlist: Netlist, header: dict[str, list[str]], keyword: str, digits: str) -> dict[int, int]:
+    """A header such as .constants has a digit or a dash for each wire."""
+    marks = "".join(header.get(keyword, []))
+    if marks and (len(marks) != len(netlist.wires) or marks.strip("01-")):
+        netlist.program.note(f"did not use {keyword}, which must have 0, 1 or - for each wire")
+        return {}
+    return {wire: int(mark) for wire, mark in enumerate(marks) if mark in digits}
 
 
 def _outline(netlist: Netlist) -> tuple[Block, dict[str, list[str]]]:

@@ -78,7 +78,7 @@ def evolve(ops: Ops, rows: Integers, qubits: int, cursor: Cursor, error: float =
             if not _vanishes(rows[states & mask != 0], error):
                 raise InputError(
                     f"{cursor.describe(position)}: for some inputs, the ancilla is not back at the value that "
-                    "its QTerm or reset needs. Uncompute it first"
+                    "its QTerm or reset needs. Uncompute it first, or rule such inputs out with --assume-valid"
                 )
         elif kind == "h":
             halves = _settled(rows, states, angles).reshape(-1, 2, mask * rows[0].size)
