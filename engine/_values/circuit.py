@@ -15,7 +15,7 @@ from thsynth._values.errors import InputError
 from thsynth._values.evaluation import Block, evaluate_circuit
 from thsynth._values.gate import GATES, Gate
 from thsynth._values.gate_arrays import CODES
-from thsynth._values.integers import as_array, as_indices, as_size, as_tuple
+from thsynth._values.integers import as_indices, as_size, as_tuple, as_view
 from thsynth._values.matrix import Matrix
 from thsynth._values.signature import BLANK, Signature, as_signature, joined, moved, with_bits
 
@@ -78,14 +78,10 @@ class Circuit:
         >>> Circuit.from_arrays(2, [Gate.NAMES.index("cx")], [(0, 2, -1)])
         Circuit(2, [Gate('cx', (0, 2))], ancillas=1)
         """
-        qubits, kinds, rows = as_size(qubits), as_array(codes, "codes"), as_array(operands, "operands", 3)
-        gate_arrays.check_gates(kinds, rows)
-        last_wire, last_bit = gate_arrays.last_operands(kinds, rows)
-        limits.check_wires(last_wire + 1)
-        limits.check_length(last_bit + 1, "classical bits")
-        ancillas = max(0, last_wire + 1 - qubits) if ancillas is None else as_size(ancillas)
-        packed = np.asarray(kinds, np.uint8).tobytes(), np.asarray(rows, np.int32).tobytes()
-        circuit = cls._unchecked(qubits, ancillas, *packed, BLANK)
+        qubits, kinds, rows = as_size(qubits), as_view(codes, "codes"), as_view(operands, "operands", 3)
+        circuit = cls._unchecked(qubits, 0, *gate_arrays.checked_copy(kinds, rows), BLANK)
+        last_wire, _ = gate_arrays.last_operands(circuit.codes, circuit.operands)
+        vars(circuit)["ancillas"] = max(0, last_wire + 1 - qubits) if ancillas is None else as_size(ancillas)
         circuit._accept(signature, last_wire)
         return circuit
 
@@ -140,7 +136,7 @@ class Circuit:
 
     def counts(self) -> dict[str, int]:
         """How often each gate occurs, by name."""
-        return {name: count for name in sorted(CODES) if (count := self._codes.count(CODES[name]))}
+        return dict(self._counts)
 
     def matrix(self) -> Matrix:
         """The operator on up to 10 data qubits. Raises InputError if an ancilla does not return to 0."""
@@ -226,6 +222,10 @@ class Circuit:
         from thsynth import emit
 
         return emit(self, "svg") if len(self) + self.width <= _MOST_DRAWN and self.is_basic else None
+
+    @functools.cached_property
+    def _counts(self) -> dict[str, int]:
+        return {name: self._codes.count(CODES[name]) for name in sorted(CODES) if CODES[name] in self._codes}
 
     @functools.cached_property
     def _codes(self) -> bytes:

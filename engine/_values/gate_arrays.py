@@ -3,11 +3,12 @@
 import functools
 import struct
 from array import array
-from collections.abc import Container, Iterable, MutableSequence, Sequence
+from collections.abc import Container, Iterable, Iterator, MutableSequence, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from thsynth import limits
 from thsynth._compiled import kernel
 from thsynth._values.errors import InputError
 from thsynth._values.gate import GATES, Gate
@@ -15,10 +16,11 @@ from thsynth._values.integers import Integers
 
 CODES = {name: code for code, name in enumerate(Gate.NAMES)}
 _ROW = struct.Struct("3i")
-_USED = np.array([[place < len(kind.roles) for place in range(3)] for kind in GATES.values()])
+_ARITIES = np.array([len(kind.roles) for kind in GATES.values()], np.uint8)
 _IS_CORRECTION = np.array([kind.roles[0] == "outcome" for kind in GATES.values()])
 _IS_BIT = np.array([[kind.roles[place : place + 1] == ("bit",) for place in range(3)] for kind in GATES.values()])
 _STORE, _BIT_X, _WHEN, _DONE, _ZERO = (CODES[name] for name in ("store", "bit_x", "when", "done", "zero"))
+_ROWS_AT_ONCE = 2**15
 _FEW_GATES = 10_000  # never worth loading Numba for, however many such circuits there are
 
 
@@ -40,20 +42,43 @@ def _gate(code: int, row: tuple[int, ...]) -> Gate:
     return Gate(Gate.NAMES[code], row[: 3 - row.count(-1)])
 
 
-def check_gates(codes: Integers, operands: Integers) -> None:
-    """What `Gate` checks of one gate."""
+def checked_copy(codes: Integers, operands: Integers) -> tuple[bytes, bytes]:
+    """The arrays as bytes. What `Gate` checks of one gate is checked on that copy, which nobody else can change."""
     if len(codes) != len(operands):
         raise InputError(f"there are {len(codes):,} codes, but {len(operands):,} rows of operands")
+    if (codes.dtype, operands.dtype) != (np.uint8, np.int32):  # A value that does not fit must not wrap around.
+        codes, operands = codes.copy(), operands.copy()
+        _check_gates(codes, operands)
+        return codes.astype(np.uint8).tobytes(), operands.astype(np.int32).tobytes()
+    packed = codes.tobytes(), operands.tobytes()
+    _check_gates(np.frombuffer(packed[0], np.uint8), np.frombuffer(packed[1], np.int32).reshape(-1, 3))
+    return packed
+
+
+def _check_gates(codes: Integers, operands: Integers) -> None:
     for index in np.flatnonzero((codes < 0) | (codes >= len(GATES)))[:1]:
         raise InputError(f"gate {index} has the code {codes[index]}, but the codes are 0 to {len(GATES) - 1}")
-    codes = codes.astype(np.uint8, copy=False)
-    a, b, c = operands.T
-    repeats = ((a == b) | (a == c)) & ~_IS_CORRECTION[codes] | (b == c) & (b >= 0)
-    misplaced = ((operands >= 0) != np.take(_USED, codes, axis=0)) | (operands < -1)
-    for index in (*np.flatnonzero(misplaced)[:1] // 3, *np.flatnonzero(repeats)[:1]):
-        name, row = Gate.NAMES[codes[index]], operands[index].tolist()
-        roles = ", ".join(GATES[name].roles)
-        raise InputError(f"gate {index} is {name}, whose row is ({roles}) on different wires and then -1, not {row}")
+    for start, part, (a, b, c) in _parts(codes, operands):
+        arities = _ARITIES.take(part)
+        misplaced = (a < 0) | np.where(arities > 1, b < 0, b != -1) | np.where(arities > 2, c < 0, c != -1)
+        repeats = ((a == b) | (a == c)) & ~_IS_CORRECTION.take(part) | (b == c) & (b >= 0)
+        for index in start + np.flatnonzero(misplaced | repeats)[:1]:
+            name, row = Gate.NAMES[codes[index]], operands[index].tolist()
+            roles = ", ".join(GATES[name].roles)
+            raise InputError(
+                f"gate {index} is {name}, whose row is ({roles}) on different wires and then -1, not {row}"
+            )
+    if operands.max(initial=0) >= limits.MAX_WIRES:
+        last_wire, last_bit = last_operands(codes, operands)
+        limits.check_wires(last_wire + 1)
+        limits.check_length(last_bit + 1, "classical bits")
+
+
+def _parts(codes: Integers, operands: Integers) -> Iterator[tuple[int, Integers, Integers]]:
+    """Runs that fit the cache, each with its start, its codes and its three columns."""
+    for start in range(0, len(codes), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        yield start, codes[part].astype(np.uint8), np.ascontiguousarray(operands[part].T)
 
 
 def check_outcomes(codes: Integers, operands: Integers, width: int) -> None:
@@ -89,8 +114,12 @@ def last_operands(codes: Integers, operands: Integers) -> tuple[int, int]:
     """The highest wire, or 0, and the highest bit, or -1."""
     if codes.max(initial=0) < _STORE:
         return int(operands.max(initial=0)), -1
-    is_bit = are_bits(codes)
-    return int((operands * ~is_bit).max()), int(operands[is_bit].max(initial=-1))
+    last_wire, last_bit = 0, -1
+    for _, part, columns in _parts(codes, operands):
+        is_bit = _IS_BIT.T.take(part, axis=1)
+        last_wire = max(last_wire, int((columns * ~is_bit).max()))
+        last_bit = max(last_bit, int(columns[is_bit].max(initial=-1)))
+    return last_wire, last_bit
 
 
 def longest_path(codes: bytes, operands: bytes, width: int, bits: int, counted: Container[str]) -> int:

@@ -47,9 +47,14 @@ def as_tuple(items: Iterable[Item], what: str) -> tuple[Item, ...]:
 
 def as_array(values: ArrayLike, what: str, columns: int | None = None) -> Integers:
     """A private copy of a list of integers, or of rows of so many."""
+    return as_view(values, what, columns).copy()
+
+
+def as_view(values: ArrayLike, what: str, columns: int | None = None) -> Integers:
+    """The same without the copy."""
     row = () if columns is None else (columns,)
     with contextlib.suppress(ValueError):  # rows of different lengths
-        array = np.array(values)
+        array = np.asarray(values)
         if array.shape in ((0,), (0, *row)):
             return np.zeros((0, *row), np.int32)
         if array.ndim and array.shape[1:] == row and array.dtype.kind in "biu":
