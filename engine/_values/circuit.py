@@ -313,10 +313,6 @@ class Circuit:
         codes, operands = first._codes + second._codes, first._operands + second._operands
         return cls._unchecked(first.qubits, max(first.ancillas, second.ancillas), codes, operands, signature)
 
-    def _moved(self, places: Sequence[int], first_ancilla: int) -> list[Gate]:
-        wires = [*places, *range(first_ancilla, first_ancilla + self.ancillas)]
-        return [Gate.of(each.name, *[wires[wire] for wire in each.wires]) for each in self.gates]
-
     def _matrix(self, poll: Callable[[], None]) -> Matrix:
         limits.check_qubits(self.qubits)
         size = 2**self.qubits

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from thsynth import limits
-from thsynth._values.errors import InputError
+from thsynth._values.errors import InputError, LimitError
 from thsynth._values.integers import as_array, as_indices, as_size, as_tuple
 
+_MOST_MASKED = 100_000  # inputs and ANDs, whose masks take some gigabytes
 _HASHED_SIGNALS = 60
 
 
@@ -146,7 +147,7 @@ class Network:
         if self._is_sparse or other._is_sparse:
             if self._graph == other._graph:
                 return True
-            if hash(self) != hash(other):
+            if self.inputs + self.and_count > _MOST_MASKED or hash(self) != hash(other):
                 return False
         return (self.ands, self.outputs) == (other.ands, other.outputs)
 
@@ -183,7 +184,11 @@ class Network:
 
     @functools.cached_property
     def _masks(self) -> _Masks:
-        return self._masks_of(1 + self.inputs + self.and_count)
+        if (signals := self.inputs + self.and_count) > _MOST_MASKED:
+            raise LimitError(
+                f"{signals:,} inputs and ANDs are past the limit of {_MOST_MASKED:,} for a network's masks"
+            )
+        return self._masks_of(1 + signals)
 
     def _masks_of(self, signals: int) -> _Masks:
         """The masks, without their bits from `signals` on."""

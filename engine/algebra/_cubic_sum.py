@@ -45,6 +45,11 @@ class _Wire:
         """A direction that changes this wire and no other."""
 
 
+def _check_masks(masks: int, variables: int) -> None:
+    if masks * (64 + variables // 16) > _MOST_BYTES:
+        raise LimitError(f"a cubic sum would take more than {_MOST_BYTES >> 20} MB. Cut the circuit into stretches")
+
+
 class CubicSum:
     """A circuit of any width as one cubic phase on its inputs and on as few further variables as linear algebra allows.
 
@@ -60,6 +65,7 @@ class CubicSum:
     """
 
     def __init__(self, circuit: Circuit, poll: Callable[[], None] = lambda: None) -> None:
+        _check_masks(2 * circuit.width, circuit.width)
         self._qubits, self._poll = circuit.qubits, poll
         self._variables = self._ghosts = self._fixed = self._free = self._measurements = 0
         self._inputs = (1 << circuit.qubits) - 1 << 1
@@ -148,8 +154,7 @@ class CubicSum:
 
     def _check_size(self) -> None:
         masks = len(self._products) + sum(2 + len(direction.slope.partners) for direction in self._flips)
-        if masks * (64 + self._variables // 16) > _MOST_BYTES:
-            raise LimitError(f"a cubic sum would take more than {_MOST_BYTES >> 20} MB. Cut the circuit into stretches")
+        _check_masks(masks, self._variables)
 
     def _apply(self, gate: Gate) -> None:
         roles = gate.kind.roles

@@ -45,7 +45,6 @@ def with_exact_sign(program: Instructions, qubits: int, width: int, constants: M
         return program
     bits = 1 + int(program.rows.max())  # no fewer than there are
     random, found = np.random.default_rng(0), Counter[Polynomial]()
-    # Under a promise, such as x < p, an input may be invalid. So a sign is believed only where others show no better.
     for attempt in range(_INPUTS_TRIED):
         start = np.zeros(width + bits, np.int32)
         start[:qubits] = random.integers(2, size=qubits) if attempt else 0
@@ -53,8 +52,12 @@ def with_exact_sign(program: Instructions, qubits: int, width: int, constants: M
         sign, is_clean = _sign(program, start, qubits, width)
         if is_clean and not sign:
             return program
-        found[sign] += 1 + _INPUTS_TRIED * is_clean
-    return _negated(program, found.most_common(1)[0][0], bits)
+        found.update([sign] * is_clean)
+    # The inputs can disagree only under a promise, such as x < p, which some of them break.
+    for sign, times in found.most_common(1):
+        if times > 1 or len(found) == 1:
+            return _negated(program, sign, bits)
+    return program
 
 
 def _sign(program: Instructions, start: Numbers, qubits: int, width: int) -> tuple[Polynomial, bool]:

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,14 @@ from thsynth import Circuit, Gate, InputError
 MEASURE = Gate.NAMES.index("measure")
 
 _ROWS_AT_ONCE = 2**14  # so that the work stays in the cache
+_USES_TO_JOIN = 200  # rows for each wire
+
+
+class _Piece(NamedTuple):
+    before: str
+    table: str = ""
+    column: int = 0
+    after: str = ""
 
 
 def measured_wires(circuit: Circuit) -> list[int]:
@@ -36,19 +45,20 @@ def render(
     is_used = np.zeros(rows.max(initial=0) + 2, bool)
     is_used[rows] = True
     used, rank = np.flatnonzero(is_used[:-1]).tolist(), np.cumsum(is_used, dtype=np.int32) - 1
-    strings = [str(table[number]) if number < len(table) else "" for table in tables.values() for number in used]
-    offsets = {name: place * len(used) for place, name in enumerate(tables)}
+    entries = {name: [str(table[each]) for each in used if each < len(table)] for name, table in tables.items()}
 
     # A template is a run of pieces. Each is a place in `strings`, to which a column adds its rank. Column 0 adds 0.
-    firsts, lengths = np.zeros(256, np.intp), np.zeros(256, np.intp)
+    strings: list[str] = []
+    offsets: dict[tuple[str, str, str], int] = {}
     pieces: list[tuple[int, int]] = []
+    firsts, lengths = np.zeros(256, np.intp), np.zeros(256, np.intp)
     for kind, template in templates.items():
         firsts[kind] = len(pieces)
-        for text, field, _, _ in string.Formatter().parse(template):
-            pieces.append((len(strings), 0))
-            strings.append(text)
-            if field:
-                pieces.append((offsets[field[:-3]], 1 + int(field[-2])))
+        for before, name, column, after in _pieces(template, joined=len(used) * _USES_TO_JOIN < len(kinds)):
+            if (before, name, after) not in offsets:
+                offsets[before, name, after] = len(strings)
+                strings += [before + entry + after for entry in entries.get(name, [""])]
+            pieces.append((offsets[before, name, after], column))
         lengths[kind] = len(pieces) - firsts[kind]
     (places, columns), pool = np.array(pieces, np.intp).reshape(-1, 2).T.copy(), np.array(strings, object)
 
@@ -59,3 +69,16 @@ def render(
         piece = np.repeat(firsts.take(kinds[part]) + counts - ends, counts) + np.arange(ends[-1])
         cell = np.repeat(np.arange(0, ranks.size, ranks.shape[1]), counts) + columns.take(piece)
         yield "".join(pool.take(places.take(piece) + ranks.take(cell)).tolist())
+
+
+def _pieces(template: str, joined: bool) -> list[_Piece]:
+    """Joining the text to the fields halves the pieces, but takes a copy of a table for each text."""
+    pieces: list[_Piece] = []
+    for text, field, _, _ in string.Formatter().parse(template):
+        if joined and pieces:
+            pieces[-1], text = pieces[-1]._replace(after=pieces[-1].after + text), ""
+        elif not (joined and field):
+            pieces, text = [*pieces, _Piece(text)], ""
+        if field:
+            pieces.append(_Piece(text, field[:-3], 1 + int(field[-2])))
+    return pieces

@@ -10,6 +10,7 @@ import thsynth
 from support import TOFFOLI, circuit_array, dense, gates, seeds
 from thsynth import Circuit, Function, Gate, InputError, Isometry, LimitError, Matrix, Network, Permutation
 from thsynth._values.gate import GATES
+from thsynth.algebra import CubicSum
 from thsynth.testing import random_circuit
 
 AND_CHAIN = Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), 1)
@@ -111,3 +112,12 @@ def test_specs_hash_travel_and_show_themselves(spec):
         == {pickle.loads(pickle.dumps(spec))}
         == {eval(repr(spec), {n: getattr(thsynth, n) for n in dir(thsynth)})}
     )
+
+
+def test_masks_are_refused_before_they_fill_the_memory():
+    wide = Network.from_arrays(900_000, [True], [(2, 4)], [1_800_002])
+    assert wide != Network.from_arrays(900_000, [True], [(2, 1_800_000)], [1_800_002])
+    with pytest.raises(LimitError, match="100,000 for a network's masks"):
+        _ = wide.ands
+    with pytest.raises(LimitError, match="a cubic sum would take"):
+        CubicSum(Circuit(900_000))
