@@ -10,9 +10,9 @@ OPERANDS |= {"Z_POW": "q", "PUSH_CONDITION": "", "POP_CONDITION": "", "DEBUG_PRI
 
 
 def random_program(seed, *, inputs=True):
-    """Each favours other instructions. Without `inputs`, every qubit and bit starts at 0."""
+    """Each favours other instructions. Without `inputs`, every qubit is data, and all start at 0."""
     rng = random.Random(seed)
-    data = rng.sample(range(QUBITS), rng.randint(1, QUBITS))
+    data = rng.sample(range(QUBITS), rng.randint(1, QUBITS) if inputs else QUBITS)
     members = [f"q{qubit}" for qubit in data] + [f"b{bit}" for bit in range(BITS) if inputs and rng.random() < 0.2]
     lines = [f"APPEND_TO_REGISTER {member} r{rng.randrange(3)}" for member in members] + ['REGISTER r1 "a\\Qb"']
     lines += [f"R q{qubit}" for qubit in data if not inputs]

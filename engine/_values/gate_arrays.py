@@ -46,7 +46,7 @@ def checked_copy(codes: Integers, operands: Integers) -> tuple[bytes, bytes]:
     """The arrays as bytes. What `Gate` checks of one gate is checked on that copy, which nobody else can change."""
     if len(codes) != len(operands):
         raise InputError(f"there are {len(codes):,} codes, but {len(operands):,} rows of operands")
-    if (codes.dtype, operands.dtype) != (np.uint8, np.int32):  # A value that does not fit must not wrap around.
+    if codes.dtype != np.uint8 or operands.dtype != np.int32:  # A value that does not fit must not wrap around.
         codes, operands = codes.copy(), operands.copy()
         _check_gates(codes, operands)
         return codes.astype(np.uint8).tobytes(), operands.astype(np.int32).tobytes()

@@ -27,7 +27,8 @@ from thsynth.plugins._kickmix.to_circuit import reading_of
 _HEADER, _PACKET, _SIZES = struct.Struct("<16x4I9Q"), struct.Struct("<2Q"), struct.Struct("<2I")
 _VERSION = 2
 _REGISTER, _TYPES, _QUBITS, _BITS, _CONDITIONS, _ANGLES, _TAGS = 0, 1, 2, 8, 9, 10, 11  # Six packets hold qubits.
-_IS_QUBIT = _HALF_TURN_HIGH = 2**31
+_IS_QUBIT = 2**31
+_HALF_TURN = 2**31  # in the highest 32 bits of an angle
 _HAS_CONDITION = 0x80
 _PRINTS = (0x07, 0x17, 0x47)
 _CONDITIONAL = [kind for kind in (*NAMES, *_PRINTS) if kind != PUSH]
@@ -71,6 +72,7 @@ def parse(source: Source) -> Reading:
     limits.check_length(bits, "classical bits")
     limits.check_length(length, "gates")
     registers = [_register(packets.payload(_REGISTER)) for _ in range(register_count)]
+    _check_names(registers)
     types = np.frombuffer(packets.payload(_TYPES, length), np.uint8)
     for index in np.flatnonzero(~_IS_KNOWN[types])[:1]:
         raise InputError(f"instruction {index + 1:,} has the unknown type {types[index]:#04x}")
@@ -93,21 +95,13 @@ def parse(source: Source) -> Reading:
     last_bit = max(written.max(initial=-1), tested.max(initial=-1), ~min(members, default=0))
     _require(last_bit + 1 == bits, "the header miscounts the bits")
     kinds = np.where(types == POP | _HAS_CONDITION, np.uint8(PUSH), types % KINDS)
-    _check_names(registers)
-    return _finished(packets, Instructions(kinds, rows), registers, angles, (tags, tag_bytes))
-
-
-def _finished(
-    packets: _Packets, program: Instructions, registers: list[Register], angles: int, tags: tuple[int, int]
-) -> Reading:
-    kinds, rows = program
     idle = _settle_powers(kinds, packets.payload(_ANGLES, 16 * angles))
-    _check_tags(kinds, packets.payload(_TAGS, 8 + 8 * tags[0] + tags[1]), *tags)
+    _check_tags(kinds, packets.payload(_TAGS, 8 + 8 * tags + tag_bytes), tags, tag_bytes)
     packets.finish()
     remarks = np.flatnonzero(np.isin(kinds, (REMARK, *_PRINTS)))
     for dropped in (idle, remarks):
         kinds[dropped], rows[dropped] = REMARK, -1
-    return reading_of(program, registers, len(remarks))
+    return reading_of(Instructions(kinds, rows), registers, len(remarks))
 
 
 def _register(payload: memoryview) -> Register:
@@ -130,10 +124,10 @@ def _settle_powers(kinds: Kinds, payload: memoryview) -> Numbers:
     """Make each Z_POW a Z, and give those that do nothing. An angle is 128 bits of a whole turn."""
     places, angles = np.flatnonzero(kinds == Z_POW).astype(np.int32), np.frombuffer(payload, "<u4").reshape(-1, 4)
     _require(len(places) == len(angles), "the header miscounts the angles")
-    for index in places[angles[:, :3].any(axis=1) | (angles[:, 3] % _HALF_TURN_HIGH != 0)][:1]:
+    for index in places[angles[:, :3].any(axis=1) | (angles[:, 3] % _HALF_TURN != 0)][:1]:
         raise InputError(f"instruction {index + 1:,}: {NOT_REAL}")
     kinds[places] = Z
-    return places[angles[:, 3] == 0]
+    return places.compress(angles[:, 3] == 0)
 
 
 def _check_tags(kinds: Kinds, payload: memoryview, tags: int, size: int) -> None:

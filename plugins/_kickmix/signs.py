@@ -6,11 +6,11 @@ false. The linear part of the sign comes from one pass backwards, and only the r
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
-from thsynth import LimitError
+from thsynth import Circuit, LimitError
 from thsynth.plugins._kickmix.instructions import (
     CSWAP,
     HAS_BIT,
@@ -39,16 +39,18 @@ _INPUTS_TRIED = 4
 _MOST_PRODUCTS = 2**24  # of two terms, while multiplying out
 
 
-def with_exact_sign(program: Instructions, qubits: int, width: int, constants: Mapping[int, int]) -> Instructions:
-    """The program has `width` qubits, of which the first `qubits` are data."""
+def with_exact_sign(program: Instructions, circuit: Circuit) -> Instructions:
+    """The program is on the wires of the circuit."""
     if not (program.kinds == HMR).any():
         return program
+    qubits, width = circuit.qubits, circuit.width
     bits = 1 + int(program.rows.max())  # no fewer than there are
     random, found = np.random.default_rng(0), Counter[Polynomial]()
     for attempt in range(_INPUTS_TRIED):
         start = np.zeros(width + bits, np.int32)
         start[:qubits] = random.integers(2, size=qubits) if attempt else 0
-        start[list(constants)] = list(constants.values())
+        for wire, value in circuit.signature.constants:
+            start[wire] = value
         sign, is_clean = _sign(program, start, qubits, width)
         if is_clean and not sign:
             return program
@@ -72,7 +74,7 @@ def _sign(program: Instructions, start: Numbers, qubits: int, width: int) -> tup
     is_term = np.zeros(graph[0, 0], bool)
     _spread.for_steps(len(is_term))(graph, sign >> 1, is_term)
     terms = _multiplied_out(graph, np.flatnonzero(is_term).tolist())
-    return terms - {frozenset()}, claims_hold and not (values[qubits:width] == 1).any()
+    return terms - {frozenset()}, bool(claims_hold) and not (values[qubits:width] == 1).any()
 
 
 def _multiplied_out(graph: Numbers, terms: list[int]) -> Polynomial:

@@ -69,7 +69,7 @@ def _registers(data: bytes, kinds: Kinds, rows: Numbers) -> list[Register]:
         else:
             places[register] = value
     names: dict[int, str] = {}
-    taken = {}
+    taken: dict[str, int] = {}
     for register, place in places.items():
         text = data[place + 1 : data.index(b'"', place + 1)].decode() if data[place] == _QUOTE else ""
         names[register] = name = re.sub(r"\\.", lambda escape: _CHARACTERS[escape[0]], text)

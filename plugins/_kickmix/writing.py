@@ -11,15 +11,15 @@ from thsynth.plugins.backends._lines import render
 
 def text_of(circuit: Circuit) -> str:
     signature = circuit.signature
-    kinds, rows = with_exact_sign(instructions_of(circuit), circuit.qubits, circuit.width, dict(signature.constants))
+    kinds, rows = with_exact_sign(instructions_of(circuit), circuit)
     numbers = _numbers(circuit)
-    head = []
+    head: list[str] = []
     for index, (name, members) in enumerate(_registers(signature, circuit.qubits)):
         head += (f"APPEND_TO_REGISTER {f'q{numbers[m]}' if m >= 0 else f'b{~m}'} r{index}\n" for m in members)
         if name or not members:
             head.append(f"REGISTER r{index}" + f' "{name.translate(str.maketrans(ESCAPES))}"' * bool(name) + "\n")
     head += (f"R q{numbers[wire]}\n" for wire, value in signature.constants if not value)
-    templates = {}
+    templates: dict[int, str] = {}
     for kind, name in NAMES.items():
         line = name + "".join(f" {letter}{{{letter}[{place}]}}" for place, letter in enumerate(operands_of(kind)))
         templates |= {kind: line + "\n", KINDS + kind: f"{line} if b{{b[{IF}]}}\n"}

@@ -80,7 +80,7 @@ class Qasm2(Naming):
             taken = [*taken, "anc"]
         order = sorted(range(len(runs)), key=lambda place: wanted[place] != runs[place].name)  # Legal names stay.
         names = dict(zip(order, distinct([wanted[place] for place in order], taken), strict=True))
-        lines, qubits = [], []
+        lines, qubits = list[str](), list[str]()
         for place, run in enumerate(runs):
             line = self._register.format(name=names[place], size=run.size)
             if run.name is not None and (names[place], run.size) != (run.name, sizes[run.name]):
