@@ -48,14 +48,17 @@ __all__ = [
     "factor",
     "hookimpl",
     "inspect",
+    "lookup",
     "lower",
     "lower_bound",
     "read",
     "register",
     "rewrite",
     "synthesize",
+    "trace",
     "unregister",
     "verify",
+    "where",
 ]
 
 # Names load on first use, so that the command can take charge of Ctrl-C before the slow imports.
@@ -76,6 +79,8 @@ _HOMES = {
     "_jobs.synthesis": "synthesize",
     "_jobs.words": "factor rewrite",
     "_search.runner": "Outcome",
+    "_tracing.traced": "lookup where",
+    "_tracing.tracing": "trace",
     "_values.circuit": "Circuit",
     "_values.errors": "InputError LimitError NoResultError PluginError ThsynthError UndecidedError VerificationError",
     "_values.function": "Function",
@@ -108,6 +113,8 @@ if TYPE_CHECKING:
     from thsynth._jobs.synthesis import synthesize
     from thsynth._jobs.words import factor, rewrite
     from thsynth._search.runner import Outcome
+    from thsynth._tracing.traced import lookup, where
+    from thsynth._tracing.tracing import trace
     from thsynth._values.circuit import Circuit
     from thsynth._values.errors import (
         InputError,

@@ -13,7 +13,7 @@ from support import ROOT, run
 
 LAYERS = [
     *["_values", "_proof", "algebra", "_deciders", "_words", "_host", "toolkit"],
-    *["_search", "_jobs", "_batch", "_tables", "_cli"],
+    *["_search", "_jobs", "_tracing", "_batch", "_tables", "_cli"],
 ]
 TOOLKIT = [f"thsynth.toolkit.{path.stem}" for path in sorted((ROOT / "engine/toolkit").glob("[a-z]*.py"))]
 CORE_DEPENDENCIES = {"attrs", "click", "llvmlite", "numba", "numpy", "pluggy", "pysat", "pysolvers", "thsynth"}

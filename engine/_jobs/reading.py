@@ -131,7 +131,10 @@ def _convert(value: Any, terms: Source) -> Reading:
     except InputError:
         if not callable(value):
             raise
-    raise InputError("a callable needs its widths: pass thsynth.Function.from_callable(f, inputs, outputs)")
+    raise InputError(
+        "a callable needs its widths: pass thsynth.trace(f, inputs), or for a table of up to 16 bits "
+        "thsynth.Function.from_callable(f, inputs, outputs)"
+    )
 
 
 def _ask_readers(ask: Callable[[Reader], Reading | None], what: str) -> Reading:

@@ -173,7 +173,7 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
     assert isinstance(goal.best, Circuit)
     assert portfolio.winner is not None
     circuit = goal.best
-    if isinstance(spec, Circuit) and spec.signature != circuit.signature:
+    if isinstance(spec, Circuit | Function) and spec.signature != circuit.signature:
         circuit = with_signature(circuit, spec.signature)
     if session.settings.qubit_order == "little" and not reading.wired:
         circuit = circuit.on(_little_endian(spec))

@@ -12,6 +12,7 @@ from thsynth._values.errors import InputError
 from thsynth._values.integers import as_index, as_optional_indices
 from thsynth._values.matrix import Matrix
 from thsynth._values.network import Network
+from thsynth._values.signature import BLANK, Signature, as_signature
 
 Use = Literal["xor", "value", "phase"]
 
@@ -34,6 +35,8 @@ class Function:
     values: tuple[int | None, ...] | None
     """The table, unless the function is a network."""
     network: Network | None
+    signature: Signature = attrs.field(default=BLANK, eq=False)
+    """The names of the data wires, which a result takes over."""
 
     def __init__(self, values: Iterable[int | None], outputs: int | None = None, use: Use = "xor") -> None:
         table = as_optional_indices(values)
@@ -62,11 +65,15 @@ class Function:
         return cls(map(f, range(2**inputs)), outputs, use)
 
     @classmethod
-    def from_network(cls, network: Network, use: Use = "xor") -> Self:
-        """A function of any number of inputs, given by its structure."""
+    def from_network(cls, network: Network, use: Use = "xor", signature: Signature | None = None) -> Self:
+        """A function of any number of inputs, given by its structure. The signature may name its data wires."""
         if not isinstance(network, Network):
             raise InputError(f"expected a Network, not {network!r:.40}")
-        return cls._of(network.inputs, network.output_count, use, None, network)
+        fields = network.inputs, network.output_count, use, None, network
+        signature = as_signature(signature, cls._of(*fields).qubits)
+        if signature != Signature(signature.registers):
+            raise InputError("a function's signature has only registers. Its use says how its wires start and end")
+        return cls._of(*fields, signature)
 
     @classmethod
     def _of(cls, *fields: Any) -> Self:
@@ -92,7 +99,10 @@ class Function:
         return self.use == "value" or None in (self.values or ())
 
     def used_as(self, use: Use) -> Self:
-        return self._of(self.inputs, self.outputs, use, self.values, self.network)
+        fields = self.inputs, self.outputs, use, self.values, self.network
+        qubits = self._of(*fields).qubits
+        registers = [(name, wires) for name, wires in self.signature.registers if max(wires, default=0) < qubits]
+        return self._of(*fields, Signature(registers))
 
     def truth_tables(self) -> tuple[int, ...]:
         """For each output wire, the integer whose bit x is its value on input x. A don't-care gives 0."""

@@ -1,0 +1,54 @@
+"""Look-ups. The strategies solve each table once, and its network is copied to wherever it is used."""
+
+import functools
+
+from thsynth import limits
+from thsynth._host.reader import Reading
+from thsynth._jobs.posing import pose
+from thsynth._jobs.synthesis import decide
+from thsynth._search.goals import CircuitGoal
+from thsynth._search.portfolio import Portfolio
+from thsynth._search.session import Session
+from thsynth._search.settings import Settings
+from thsynth._tracing.bits import Bits, width_of
+from thsynth._values.circuit import Circuit
+from thsynth._values.function import Function
+from thsynth._values.network import Network
+from thsynth.toolkit.classical import lift
+from thsynth.toolkit.graph import NetworkBuilder
+
+_SECONDS = 20.0  # for one table
+
+
+def look_up(builder: NetworkBuilder, table: tuple[int, ...], index: Bits) -> Bits:
+    """The index is within the table."""
+    entries = table[: index.high + 1]
+    low, high = min(entries), max(entries)
+    if low == high:
+        return Bits.constant(low)
+    limits.check_table_bits(len(index.digits))
+    size = width_of(low, high) + (low < 0)
+    values = [entry % (1 << size) for entry in entries] + [None] * ((1 << len(index.digits)) - len(entries))
+    digits = builder.add(_network(Function(values, size, "value")), reversed(index.digits))[::-1]
+    return Bits.of(digits, digits[-1] if low < 0 else 0, (low, high))
+
+
+class _ClassicalGoal(CircuitGoal):
+    """Only a classical circuit has a network."""
+
+    def improves(self, value: Circuit) -> bool:
+        return super().improves(value) and lift(value) is not None
+
+
+@functools.lru_cache(maxsize=256)
+def _network(function: Function) -> Network:
+    """With measurement a circuit has a Toffoli for each AND, so the best circuit has the best network."""
+    session = Session(Settings(measure=True, time_limit=_SECONDS))
+    posed = pose(Reading(function), session)
+    goal = _ClassicalGoal(posed.problem, posed.forms, session)
+    decide(Portfolio(goal, session.settings.strategies(), session))
+    lifted = None if goal.best is None else lift(goal.best)
+    assert lifted is not None
+    builder = NetworkBuilder(function.inputs)
+    wires = builder.add(lifted, builder.inputs + (0,) * function.outputs)
+    return builder.network(wires[function.inputs : function.qubits])
