@@ -118,6 +118,8 @@ def thsynth_readers() -> list[Reader]:
         _ByContent("quipper", r"^[ \t]*+Inputs:[ \t]*(?:none|\d+:[QC]bit)", "_circuits.quipper"),
         _ByContent("real", r"^[ \t]*+\.(?:numvars|variables|version|begin)\s", "_circuits.revlib"),
         _ByContent("qc", r"^[ \t]*+\.v\s", "_circuits.qc"),
+        _ByContent("blif", r"^[ \t]*+\.names[ \t]", "_functions.blif", priority=-20),
+        _ByContent("slp", r"^[ \t]*+(?i:begin[ \t]++SLP)\b", "_functions.slp", priority=-20),
         _ByContent("pla", r"^[ \t]*+\.(?i:[io]|mv)[ \t]+-?\d", "_functions.pla", priority=-20),
         _ByContent("dimacs", r"^[ \t]*+(?i:p[ \t]+\w?[cd]nf)\b", "_functions.dimacs", priority=-20),
         _ByContent(
