@@ -4,9 +4,11 @@ from collections.abc import Iterable
 
 from thsynth._proof.operations import bits_of
 from thsynth._proof.steps import Move, Pauli
+from thsynth._values.errors import UndecidedError
 from thsynth._values.gate import Gate
 
 IDENTITY: Pauli = 0, 0, 0
+_MOST_WIRES = 40_000  # since its memory goes with their square
 
 
 def times(first: Pauli, second: Pauli) -> Pauli:
@@ -58,6 +60,8 @@ class Tableau:
     """For each wire, C⁻¹XC and C⁻¹ZC, where C is the Clifford gates so far."""
 
     def __init__(self, width: int) -> None:
+        if width > _MOST_WIRES:
+            raise UndecidedError(f"a tableau has at most {_MOST_WIRES:,} wires")
         self.xs: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
         self.zs: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
 
