@@ -114,7 +114,7 @@ def reading_of(program: Instructions, registers: list[Register], remarks: int) -
     ancillas = len(order) - len(data)
     circuit = Circuit.from_arrays(len(data), codes[:length], operands[:length], ancillas, signature)
     notes = {
-        f"took the {count(ancillas, 'qubit')} in no register as clean ancillas, which start and end at 0": ancillas,
+        f"took {count(ancillas, 'qubit')} in no register as clean ancillas, which start and end at 0": ancillas,
         f"took {count(len(constants), 'data qubit')} whose first instruction is R as starting at 0": constants,
         f"dropped {count(remarks, 'INFO_TAG or DEBUG_PRINT line')}": remarks,
     }

@@ -129,8 +129,8 @@ def test_a_sign_that_the_builder_left_is_undone():
 
 @pytest.mark.parametrize("measure", [False, True])
 def test_a_synthesised_oracle_runs(measure):
-    table = [0x3, 0x8, 0xF, 0x1, 0xA, 0x6, 0x5, 0xB, 0xE, 0xD, 0x4, 0x2, 0x7, 0x0, 0x9, 0xC]
-    text = synthesize(Function(table, 4), strategy="oracle", measure=measure, jobs=1).emit("kmx")
+    table = [x.bit_count() for x in range(16)]
+    text = synthesize(Function(table, 4), strategy="oracle", measure=measure, format="kmx", jobs=1).emit("kmx")
     columns = {f"q{wire}": sum((x >> 3 - wire & 1) << x for x in range(16)) for wire in range(4)}
     for x, (qubits, _, sign, _) in enumerate(simulate(text, columns)):
         assert (qubits, sign) == ({wire for wire in range(8) if (x << 4 | table[x]) >> 7 - wire & 1}, False)
