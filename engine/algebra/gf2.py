@@ -1,6 +1,7 @@
 """Linear algebra over GF(2). A vector is a Python integer, and bit i is its coordinate i."""
 
 import functools
+import operator
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -22,6 +23,7 @@ __all__ = [
     "signs",
     "span",
     "transpose",
+    "union",
     "unpack",
     "walsh",
 ]
@@ -33,6 +35,11 @@ def bits_of(mask: int) -> Iterator[int]:
         low = mask & -mask
         yield low.bit_length() - 1
         mask ^= low
+
+
+def union(masks: Iterable[int]) -> int:
+    """The bits that are set in any of the masks."""
+    return functools.reduce(operator.or_, masks, 0)
 
 
 def parity(mask: int) -> int:

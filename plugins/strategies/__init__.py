@@ -12,6 +12,7 @@ from thsynth.plugins.strategies.layers import Layers
 from thsynth.plugins.strategies.local import Local
 from thsynth.plugins.strategies.measured import Deferred, Measured
 from thsynth.plugins.strategies.oracle import Oracle
+from thsynth.plugins.strategies.rebuild import Rebuild
 from thsynth.plugins.strategies.reversible import Reversible
 from thsynth.plugins.strategies.shallow import Shallow
 from thsynth.plugins.strategies.windows import Windows
@@ -20,7 +21,7 @@ from thsynth.plugins.strategies.windows import Windows
 @hookimpl
 def thsynth_strategies() -> list[Strategy]:
     for_matrices = [Factors(), Reversible(), Layers(), Descent()]
-    for_other_specs = [Columns(), InPlace(), Oracle()]
+    for_other_specs = [Columns(), InPlace(), Oracle(), Rebuild()]
     from_the_paper = [Global(), Householder(), Local()]
     improvers = [Commuting(), Windows(), Deferred(), Measured(), Shallow()]
     return [*for_matrices, *for_other_specs, *from_the_paper, *improvers]

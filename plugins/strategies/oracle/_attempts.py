@@ -7,17 +7,16 @@ from itertools import product
 from typing import TypeGuard
 
 from thsynth import Circuit, Context, Cost, Function, Network, NoResultError, Problem, limits
-from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
-from thsynth.plugins.strategies.oracle._compilers.plain import plain_circuit
-from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
-from thsynth.plugins.strategies.oracle._compilers.polynomials import Factoring
 from thsynth.plugins.strategies.oracle._networks.building import and_count, rebuilt
 from thsynth.plugins.strategies.oracle._networks.constructions import narrow_networks, shallow_networks
 from thsynth.plugins.strategies.oracle._networks.search import Search, floor
 from thsynth.plugins.strategies.oracle._networks.trees import balanced
+from thsynth.plugins.strategies.oracle._polynomials import Factoring
 from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit import pebbling
 
 _FEW_ANDS = 300  # Up to here, a circuit is cheap enough to build in several ways.
+_MOST_TIES = 4
 _FEWEST_FOR_LOOK_UP = 5  # ancillas. With fewer, factoring does better.
 _MOST_ANDS_SEARCHED = 10_000  # The searches and the schedules read a network's masks, which are quadratic.
 
@@ -52,10 +51,10 @@ class Attempts:
 
     def _stages(self) -> Iterator[Iterable[Circuit | None]]:
         function, problem, context = self._function, self._problem, self._context
-        given = function.network and rebuilt(function.network, context)
-        if given:
-            yield [plain_circuit(given, *self._goal, context)]
-            given = given if given.and_count <= _MOST_ANDS_SEARCHED else None
+        given = rebuilt(function.network, context) if function.network else None
+        if given and given.and_count > _MOST_ANDS_SEARCHED:
+            yield self._built([given])
+            given = None
         if is_small := function.inputs <= limits.MAX_QUBITS:
             yield self._factored()
             if problem.quick and problem.minimize != "depth" and self._fewest <= floor(self._tables, *self._goal[:2]):
@@ -65,14 +64,27 @@ class Attempts:
             context.progress(f"{min(map(and_count, networks)):,} ANDs")
             if problem.minimize == "depth":
                 yield self._shallow(networks, not stage)
-            least = min(toffolis(network, function.use, problem.measure, context) for network in networks)
-            yield [cheapest_circuit(networks, *self._goal, context, self._fewest)]
+            least = min(map(self._toffolis, networks))
+            yield self._built(networks)
             if self._has_table and not stage:
                 if least < self._fewest and problem.ancillas >= _FEWEST_FOR_LOOK_UP:
                     narrow = list(narrow_networks(self._tables, problem.ancillas, self._effort, context))
-                    yield [cheapest_circuit(narrow, *self._goal, context, self._fewest)]
+                    yield self._built(narrow)
                 if not is_small and (least < self._fewest or least <= _FEW_ANDS):
                     yield self._factored()
+
+    def _toffolis(self, network: Network) -> int:
+        return pebbling.toffolis(network, self._function.use, self._context, measure=self._problem.measure)
+
+    def _built(self, networks: list[Network]) -> Iterator[Circuit | None]:
+        """The likeliest first, until the rest cannot win."""
+        (use, measure, ancillas), ties = self._goal, 0
+        floors = [0] if len(networks) == 1 else map(self._toffolis, networks)
+        for least, network in sorted(zip(floors, networks, strict=True), key=lambda pair: pair[0]):
+            ties += least == self._fewest
+            if least > self._fewest or ties > _MOST_TIES:
+                return
+            yield pebbling.oracle(network, use, self._context, ancillas=ancillas, measure=measure, most=self._fewest)
 
     def _factored(self) -> Iterator[Circuit | None]:
         """A circuit with H on its outputs is hard to prove unless it is small."""
@@ -85,12 +97,12 @@ class Attempts:
                 yield factoring.circuit(ancillas, self._fewest if problem.minimize != "depth" else math.inf)
 
     def _shallow(self, networks: list[Network], is_first: bool) -> Iterator[Circuit]:
-        context = self._context
+        context, (use, measure, ancillas) = self._context, self._goal
         if is_first and self._has_table:
             networks = [*networks, *shallow_networks(self._tables, self._effort, context)]
         for network in dict.fromkeys(form for given in networks for form in (balanced(given, context), given)):
             if network.and_count <= _FEW_ANDS or not context.running_late():
-                yield from shallow_circuits(network, *self._goal, context)
+                yield from pebbling.shallow_oracles(network, use, context, ancillas=ancillas, measure=measure)
 
     @cached_property
     def _tables(self) -> Tables:

@@ -1,9 +1,8 @@
 """Truth tables, each held in one integer whose bit x is the value on input x. Wire 0 is the highest bit of x."""
 
 import functools
-import operator
-from collections.abc import Iterable, Sequence
-from typing import Self
+from collections.abc import Sequence
+from typing import Literal, Self
 
 import attrs
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 from thsynth import Function, Network
 from thsynth.algebra import gf2
 
+Use = Literal["xor", "value", "phase"]
 Flags = NDArray[np.bool_]
 
 
@@ -59,17 +59,13 @@ class Tables:
         return self.from_flags(outputs[:, order], care[order])
 
     def degree(self) -> int:
-        monomials = np.flatnonzero(gf2.unpack(union(self.polynomials), self.size))
+        monomials = np.flatnonzero(gf2.unpack(gf2.union(self.polynomials), self.size))
         return int(np.bitwise_count(monomials).max(initial=0))
 
     @functools.cached_property
     def polynomials(self) -> list[int]:
         """The outputs in algebraic normal form. The don't-cares are chosen to leave few monomials."""
         return _interpolate(list(self.outputs), self.care, self.size)
-
-
-def union(masks: Iterable[int]) -> int:
-    return functools.reduce(operator.or_, masks, 0)
 
 
 def _interpolate(tables: list[int], care: int, size: int) -> list[int]:

@@ -11,7 +11,6 @@ from patient import Patient
 
 from thsynth import Function, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
 from thsynth.plugins.strategies.oracle._networks import walk_kernel
 from thsynth.plugins.strategies.oracle._networks.building import and_count, product_of, rebuilt
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
@@ -21,6 +20,7 @@ from thsynth.plugins.strategies.oracle._networks.trees import balanced, with_sha
 from thsynth.plugins.strategies.oracle._networks.walk import Walk
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
+from thsynth.toolkit.pebbling import toffolis
 
 
 def computes(network, function):
@@ -209,4 +209,4 @@ def test_clauses_share_a_pair_of_variables_whatever_its_signs():
 )
 def test_the_price_of_an_and_of_six(use, measure, count):
     builder = NetworkBuilder(6)
-    assert toffolis(builder.network([product_of(builder, builder.inputs, 63)]), use, measure, Patient()) == count
+    assert toffolis(builder.network([product_of(builder, builder.inputs, 63)]), use, measure=measure) == count

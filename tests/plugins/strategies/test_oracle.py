@@ -13,16 +13,12 @@ from patient import Patient
 import thsynth
 from thsynth import Function, InputError, NoResultError, Problem
 from thsynth.plugins.strategies.oracle import Oracle
-from thsynth.plugins.strategies.oracle._compilers.circuits import cheapest_circuit, shallow_circuits
-from thsynth.plugins.strategies.oracle._compilers.in_place import in_place
-from thsynth.plugins.strategies.oracle._compilers.plain import plain_circuit
-from thsynth.plugins.strategies.oracle._compilers.plan import toffolis
-from thsynth.plugins.strategies.oracle._compilers.polynomials import Factoring
-from thsynth.plugins.strategies.oracle._compilers.wiring import wired
 from thsynth.plugins.strategies.oracle._networks.building import product_of
 from thsynth.plugins.strategies.oracle._networks.search import Search
+from thsynth.plugins.strategies.oracle._polynomials import Factoring
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.testing import check_strategy
+from thsynth.toolkit import pebbling
 from thsynth.toolkit.graph import NetworkBuilder
 
 USES = ["xor", "value", "phase"]
@@ -103,14 +99,10 @@ def test_every_way_to_a_circuit_computes_the_function(use, measure, seed):
     rng = random.Random(f"{use} {measure} {seed}")
     function = random_function(rng, 2 + seed, use, rng.choice((0, 0.3)))
     network = next(Search(Patient(), 0).rounds(function, None, measure))[0]
-    roomy = cheapest_circuit([network], use, measure, 100, Patient())
-    assert roomy.toffolis <= toffolis(network, use, measure, Patient())
-    circuits = [(100, roomy), *((30, c) for c in shallow_circuits(network, use, measure, 30, Patient()))]
-    circuits.append((100, wired(in_place(network, use, Patient()), measure, 100, Patient())))
-    circuits.append((1000, plain_circuit(network, use, measure, 1000, Patient())))
-    assert circuits[-1][1].toffolis == network.and_count * (2 - measure)
-    for ancillas in range(4):
-        circuits.append((ancillas, cheapest_circuit([network], use, measure, ancillas, Patient())))
+    roomy = pebbling.oracle(network, use, ancillas=100, measure=measure)
+    assert roomy.toffolis <= pebbling.toffolis(network, use, measure=measure)
+    circuits = [(100, roomy), *((30, c) for c in pebbling.shallow_oracles(network, use, ancillas=30, measure=measure))]
+    circuits += [(ancillas, pebbling.oracle(network, use, ancillas=ancillas, measure=measure)) for ancillas in range(4)]
     for ancillas, circuit in circuits:
         if circuit is not None:
             assert circuit.ancillas <= ancillas
@@ -145,23 +137,6 @@ def test_a_quadratic_form_costs_half_its_rank_and_a_cubic_sign_its_rank():
     pairs = Function.from_callable(lambda x: math.comb(x.bit_count(), 2) % 2, 6, 1)
     triples = Function.from_callable(lambda x: (x >> 4).bit_count() * (x % 4).bit_count() * (x >> 2 & 1) % 2, 6, 1)
     assert [oracle(f, ancillas=0).toffolis for f in (pairs, triples.used_as("phase"))] == [3, 1]
-
-
-@pytest.mark.parametrize("measure", [False, True])
-def test_a_large_network_is_compiled_without_its_masks(measure, monkeypatch):
-    builder, rng = NetworkBuilder(40), random.Random(0)
-    state = list(builder.inputs)
-    for _ in range(60):
-        a, b, c = rng.sample(range(40), 3)
-        state[a] = builder.xor(state[a], builder.and_(state[b], state[c] ^ 1))
-    function = Function.from_network(builder.network(state))
-    monkeypatch.setattr(f"{Oracle.__module__}._attempts._MOST_ANDS_SEARCHED", 50)
-    monkeypatch.setattr(thsynth.Network, "ands", None)
-    problem = Problem(function, ancillas=200, measure=measure, options=Oracle.options)
-    (circuit,) = Oracle().run(problem, Patient())
-    monkeypatch.undo()
-    assert circuit.toffolis == function.network.and_count * (2 - measure)
-    thsynth.verify(function, circuit)
 
 
 @pytest.mark.parametrize("measure", [False, True])

@@ -13,7 +13,7 @@ import numpy as np
 from thsynth import Context, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks.building import sum_of
-from thsynth.plugins.strategies.oracle._tables import Tables, union
+from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
 Replacement = tuple[list[int], Network]
@@ -73,10 +73,10 @@ class _Pass:
 
     def _substituted(self, replacements: dict[int, Replacement], roots: int) -> Network:
         """The last AND of a root stands for all of it."""
-        needed = union(self._network.outputs)
+        needed = gf2.union(self._network.outputs)
         for signal, pair in reversed(self._ands.items()):
             if needed >> signal & 1 and (signal in replacements or not roots >> signal & 1):
-                needed |= union(replacements[signal][0] if signal in replacements else pair)
+                needed |= gf2.union(replacements[signal][0] if signal in replacements else pair)
         builder = NetworkBuilder(self._network.inputs)
         signals, recent = [1, *builder.inputs], deque([(0, 0)], maxlen=8)
 
@@ -101,8 +101,8 @@ class _Pass:
         trees: dict[int, int] = {}  # by the mask of the root
         for signal, pair in self._ands.items():
             inner = (trees.pop(mask) for mask in pair if mask in trees and self._fan_outs[mask.bit_length() - 1] == 1)
-            trees[1 << signal] = union(inner) | 1 << signal
-        return union(tree for tree in trees.values() if tree.bit_count() >= _MOST_LEAVES)
+            trees[1 << signal] = gf2.union(inner) | 1 << signal
+        return gf2.union(tree for tree in trees.values() if tree.bit_count() >= _MOST_LEAVES)
 
     def _best(self, root: int) -> tuple[int, Replacement] | None:
         """The ANDs that a replacement frees, and the replacement, for the window that saves the most."""
@@ -125,7 +125,7 @@ class _Pass:
             if window.bit_count() > 1:
                 yield window, freed, leaves
             reads = [operand for signal in gf2.bits_of(freed) for operand in self._ands[signal]]
-            frontier = union(leaves.vectors) >> self._start << self._start
+            frontier = gf2.union(leaves.vectors) >> self._start << self._start
             options: list[tuple[bool, int, int, int, gf2.Basis | None]] = []
             while frontier and len(options) < _MOST_TRIED:
                 signal = frontier.bit_length() - 1

@@ -8,15 +8,15 @@ import attrs
 
 from thsynth import Context, Function, Network, limits
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Use, toffolis
 from thsynth.plugins.strategies.oracle._networks.building import and_count
 from thsynth.plugins.strategies.oracle._networks.constructions import constructions
 from thsynth.plugins.strategies.oracle._networks.cuts import rewritten
 from thsynth.plugins.strategies.oracle._networks.reduction import Reduction
 from thsynth.plugins.strategies.oracle._networks.trees import with_shared_pairs
 from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, step_ticks
-from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.plugins.strategies.oracle._tables import Tables, Use
 from thsynth.toolkit.kernels import in_threads
+from thsynth.toolkit.pebbling import toffolis
 
 _WALK_TICKS = 2_500_000  # for one goal
 _WALKERS = 4
@@ -82,7 +82,7 @@ class Search:
         """
 
         def cost(network: Network) -> int:
-            return toffolis(network, use, measure, self.context)
+            return toffolis(network, use, self.context, measure=measure)
 
         if not self.effort or not any(map(can_walk, networks)):
             return []

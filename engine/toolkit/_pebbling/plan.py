@@ -8,11 +8,11 @@ come the output wires, and last the scratch slots, which are ancillas.
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from thsynth import Context, Network
+from thsynth._host.strategy import Context
+from thsynth._values.function import Use
+from thsynth._values.network import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._tables import union
 
-Use = Literal["xor", "value", "phase"]
 Storage = Literal["chained", "plain", "single", "all"]
 """What the scratch slots hold. "chained": whole operands, as suits carries. "plain": sums of as few ANDs as span the
 operands. "single": each AND that another reads. "all": every AND.
@@ -65,7 +65,7 @@ def plan(network: Network, use: Use, storage: Storage, context: Context) -> Plan
             homes[pivot] = wire
     reads = [factor for factors in (*ands.values(), *signs) for factor in factors]
     if storage in ("single", "all"):
-        reads = [1 << signal for signal in gf2.bits_of(union(reads + outputs * (storage == "all")))]
+        reads = [1 << signal for signal in gf2.bits_of(gf2.union(reads + outputs * (storage == "all")))]
     for read in reads if storage == "chained" else sorted(reads, key=int.bit_count):
         store.admit(read)
     spare = [pivot for pivot in sorted(store.contents) if pivot not in homes]
@@ -145,8 +145,8 @@ def last_ands(
 
     Returns the factors of those signs, what remains of the output, and the ANDs that are then not stored.
     """
-    last = output >> start << start & ~union(factor for pair in ands.values() for factor in pair)
-    deep = union(factor for signal, pair in ands.items() if not last >> signal & 1 for factor in pair) | last
+    last = output >> start << start & ~gf2.union(factor for pair in ands.values() for factor in pair)
+    deep = gf2.union(factor for signal, pair in ands.items() if not last >> signal & 1 for factor in pair) | last
     pairs = [ands[signal] for signal in gf2.bits_of(last)]
 
     def joined(order: Iterable[int]) -> int:
@@ -184,5 +184,5 @@ def _needed(products: list[Product], qubits: int) -> list[Product]:
     for factors, targets in reversed(products):
         if all(factors) and (targets & needed or not targets):
             kept.append(Product(factors, targets & needed))
-            needed |= union(factors)
+            needed |= gf2.union(factors)
     return kept[::-1]

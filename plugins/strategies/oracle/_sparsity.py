@@ -7,7 +7,6 @@ import numpy as np
 
 from thsynth import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._tables import union
 
 Change = tuple[int | None, int]
 """`(source, bit)`: add the bit `source` of the input, or 1 if it is None, to `bit`."""
@@ -23,7 +22,7 @@ def sparsified(
     weighted = [(weight, mask) for weight, mask in zip(weights, _by_degree(inputs), strict=True) if weight]
 
     def cost(candidate: list[int]) -> int:
-        monomials = union(candidate)
+        monomials = gf2.union(candidate)
         return sum(weight * (monomials & mask).bit_count() for weight, mask in weighted)
 
     def after(change: Change) -> list[int]:

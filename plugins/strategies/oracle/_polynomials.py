@@ -17,10 +17,9 @@ import numpy as np
 
 from thsynth import Circuit, Context, Gate, Problem
 from thsynth.algebra import Polynomial, controlled_x, gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Use
-from thsynth.plugins.strategies.oracle._compilers.sparsity import sparsified
-from thsynth.plugins.strategies.oracle._compilers.wiring import erasure, sign_gates
-from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.plugins.strategies.oracle._sparsity import sparsified
+from thsynth.plugins.strategies.oracle._tables import Tables, Use
+from thsynth.toolkit.pebbling import erasure, sign_gates
 from thsynth.toolkit.rank import lower_rank
 
 Terms = dict[int, int]

@@ -3,10 +3,9 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from thsynth import Context
+from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product
-from thsynth.plugins.strategies.oracle._tables import union
+from thsynth.toolkit._pebbling.plan import Plan, Product
 
 
 class Batch(NamedTuple):
@@ -59,13 +58,13 @@ def writers_of(plan: Plan) -> dict[int, list[int]]:
 
 
 def by_last_read(product: Product) -> int:
-    return union(product.factors).bit_length()
+    return gf2.union(product.factors).bit_length()
 
 
 def eager(plan: Plan, context: Context) -> Schedule:
     """Each slot is written when first needed, and erased when last needed, so that its wire can serve again."""
     products, scratch, writers = plan.products, plan.scratch, writers_of(plan)
-    reads = [union(product.factors) for product in products]
+    reads = [gf2.union(product.factors) for product in products]
     readers = Counter(slot for read in reads for slot in gf2.bits_of(read & scratch))
     in_use = [(product.targets & scratch).bit_count() for product in products]
     sinks = sorted((p for p in range(len(products)) if not in_use[p]), key=lambda p: by_last_read(products[p]))
@@ -101,7 +100,7 @@ def layered(plan: Plan, context: Context) -> Schedule:
     layers = defaultdict(list)
     for product in plan.products:
         context.spend(5)
-        depth, sums = max((ready.get(slot, (0, 0)) for slot in gf2.bits_of(union(product.factors))), default=(0, 0))
+        depth, sums = max((ready.get(slot, (0, 0)) for slot in gf2.bits_of(gf2.union(product.factors))), default=(0, 0))
         time = (depth + 1, 0) if product.toffolis else (depth, sums + 1)
         layers[time].append(product)
         for slot in gf2.bits_of(product.targets):

@@ -8,11 +8,12 @@ import heapq
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from thsynth import Circuit, Context, Gate
+from thsynth._host.strategy import Context
+from thsynth._values.circuit import Circuit
+from thsynth._values.gate import Gate
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Product
-from thsynth.plugins.strategies.oracle._compilers.schedules import Schedule
-from thsynth.plugins.strategies.oracle._tables import union
+from thsynth.toolkit._pebbling.plan import Product
+from thsynth.toolkit._pebbling.schedules import Schedule
 
 Offsets = dict[int, int]
 """For some slots, the sum of others that is added to them. A negative slot is a copy on a spare ancilla."""
@@ -52,7 +53,7 @@ def _separated(product: Product) -> Product:
     """The same product, with a slot in each factor that the others lack. Each may assume that the others are 1."""
     factors = list(product.factors)
     for index, _ in enumerate(factors):
-        if (factor := factors[index]) > 1 and not factor & ~1 & ~union(factors[:index] + factors[index + 1 :]):
+        if (factor := factors[index]) > 1 and not factor & ~1 & ~gf2.union(factors[:index] + factors[index + 1 :]):
             top = factor.bit_length() - 1
             factors = [f ^ factor ^ 1 if f >> top & 1 and i != index else f for i, f in enumerate(factors)]
             return _separated(Product(tuple(factors), product.targets))
@@ -107,8 +108,8 @@ class _Wiring:
             shared |= seen & factor
             seen |= factor
         taken = {slot for slot in self._wires if slot > 0} if len(products) > 1 else set()
-        spare = self._limit - len(taken.union(gf2.bits_of(union(product.targets for product in products))))
-        moved = union(1 << slot for slot in self._offsets if slot > 0)
+        spare = self._limit - len(taken.union(gf2.bits_of(gf2.union(product.targets for product in products))))
+        moved = gf2.union(1 << slot for slot in self._offsets if slot > 0)
         offsets: Offsets = {}
         placed, postponed, copies = [], [], 0
         for product in products:

@@ -6,11 +6,10 @@ writes an output or a sign. It is played like a slot, once, and takes no pebble.
 
 from collections.abc import Iterator
 
-from thsynth import Context
+from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product
-from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule, by_last_read, writers_of
-from thsynth.plugins.strategies.oracle._tables import union
+from thsynth.toolkit._pebbling.plan import Plan, Product
+from thsynth.toolkit._pebbling.schedules import Batch, Schedule, by_last_read, writers_of
 
 _VISIT_TICKS = 5
 _VISITS = 60  # to each slot, for one group of sinks
@@ -25,7 +24,7 @@ def pebbled(plan: Plan, ancillas: int, patience: float, context: Context) -> Sch
     """
     game = _Game(plan, context)
     sinks = [Product(factors, t & ~plan.scratch) for factors, t in plan.products if t & ~plan.scratch or not t]
-    if sum(max(0, (union(sink.factors) & plan.scratch).bit_count() - ancillas) for sink in sinks) > patience / 4:
+    if sum(max(0, (gf2.union(sink.factors) & plan.scratch).bit_count() - ancillas) for sink in sinks) > patience / 4:
         return None
     too_wide = [sink for sink in sorted(sinks, key=by_last_read) if not game.play_directly(sink, ancillas)]
     game.clear()
@@ -46,7 +45,7 @@ def _halved(group: list[Product], scratch: int) -> list[list[Product]]:
         return [group[len(group) // 2 :], group[: len(group) // 2]]
     *others, longest = sorted(group[0].factors, key=lambda factor: (factor & scratch).bit_count())
     slots = list(gf2.bits_of(longest & scratch))
-    half = union(1 << slot for slot in slots[: len(slots) // 2])
+    half = gf2.union(1 << slot for slot in slots[: len(slots) // 2])
     return [[Product((*others, part), group[0].targets)] for part in (half, longest ^ half)] if half else []
 
 
@@ -59,7 +58,7 @@ class _Game:
             for slot, positions in sorted(writers_of(plan).items())
             if slot > plan.qubits
         }
-        self._slots = union(1 << slot for slot in self._products)
+        self._slots = gf2.union(1 << slot for slot in self._products)
         self._reads = {slot: self._read_by(products) for slot, products in self._products.items()}
         self._widest = max((reads.bit_count() for reads in self._reads.values()), default=0)
         self._cones: dict[int, int] = {}
@@ -100,7 +99,7 @@ class _Game:
             self._held ^= 1 << slot & self._slots
 
     def _read_by(self, products: list[Product]) -> int:
-        return union(factor for product in products for factor in product.factors) & self._slots
+        return gf2.union(factor for product in products for factor in product.factors) & self._slots
 
     def _pebbles(self, mask: int) -> int:
         return (mask & self._slots).bit_count()
@@ -148,7 +147,7 @@ class _Game:
 
     def _cuts(self, order: list[int], wanted: int, excess: int, room: int) -> Iterator[tuple[int, int]]:
         """Beginnings of the order, each with its members that are needed afterwards. The likeliest comes first."""
-        earlier, later, cuts = union(1 << slot for slot in order), wanted, []
+        earlier, later, cuts = gf2.union(1 << slot for slot in order), wanted, []
         total = self._pebbles(earlier)
         for slot in order[:0:-1]:
             earlier ^= 1 << slot

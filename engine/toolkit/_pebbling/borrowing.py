@@ -5,13 +5,15 @@ AND's column is a sum of wires' columns, then adding the AND to those wires serv
 is needed. The products run backwards to restore the wires, so measurement cannot help.
 """
 
-from thsynth import Context, Network
+from thsynth._host.strategy import Context
+from thsynth._values.function import Use
+from thsynth._values.network import Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._compilers.plan import Plan, Product, Use, last_ands
-from thsynth.plugins.strategies.oracle._compilers.schedules import Batch, Schedule
+from thsynth.toolkit._pebbling.plan import Plan, Product, last_ands
+from thsynth.toolkit._pebbling.schedules import Batch, Schedule
 
 
-def in_place(network: Network, use: Use, context: Context) -> Schedule:
+def borrowing(network: Network, use: Use, context: Context) -> Schedule:
     """Outputs are only ever added to: their linear parts at the start, and each AND as it is computed."""
     start, ands = 1 + network.inputs, dict(enumerate(network.ands, 1 + network.inputs))
     qubits = network.inputs + len(network.outputs) * (use != "phase")

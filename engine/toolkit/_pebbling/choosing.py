@@ -1,0 +1,206 @@
+"""Which builders are tried on a network, and which of their circuits is taken."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+
+from thsynth._host.strategy import Context
+from thsynth._values.circuit import Circuit
+from thsynth._values.function import Use
+from thsynth._values.network import Network
+from thsynth._values.signature import Signature
+from thsynth.toolkit._pebbling.narrow import Manner, narrow_in_place, narrow_oracle
+from thsynth.toolkit._pebbling.plan import toffolis
+from thsynth.toolkit._pebbling.planned import planned_schedules
+from thsynth.toolkit._pebbling.program import Int32s, Program, only_added_to
+from thsynth.toolkit._pebbling.straight import straight
+from thsynth.toolkit._pebbling.tape import FLIP, and_back, circuit_of
+from thsynth.toolkit._pebbling.wiring import wired
+
+_TINY = 64  # ANDs, on which a plan that fits is not worth comparing
+_SMALL = 300  # ANDs, on which every builder is cheap
+_MOST_ANDS_PLANNED, _MOST_TERMS_PLANNED = 10_000, 1_000_000  # Plans read the masks, which are quadratic.
+_MOST_GATES_TRIED = 50_000  # Past this, a builder that is not compiled runs only if nothing else fits.
+_LEAST_PATIENCE = 36
+_LONGEST_SUMS = (1, 2, 4, 8, 16)
+_GATES_PER_TOFFOLI, _SPARE_GATES = 100, 10_000
+
+
+@attrs.define
+class Choice:
+    """The best circuit so far for one network, within the ancillas and at most `most` Toffolis."""
+
+    ancillas: int
+    measure: bool
+    most: float
+    prefer: Callable[[Circuit], bool]
+    context: Context
+    best: Circuit | None = None
+    _lean: float = math.inf
+    """Up to so many gates, fewer ancillas are worth more than fewer gates."""
+
+    def oracle(self, network: Network, use: Use) -> None:
+        is_tiny = network.and_count <= _TINY
+        if is_tiny:
+            self._plan(network, use)
+            least = toffolis(network, use, self.measure, self.context)
+            if least > self.most or (self.best is not None and self.best.toffolis <= least and self.prefer(self.best)):
+                return
+        outputs = network.roots[: 0 if use == "phase" else None]
+        program = Program.of(network, outputs, int(network.roots[0]) * (use == "phase"))
+        self.undone(program)
+        if use != "phase" and self._is_worth_trying(program):
+            zeros = dict.fromkeys(range(network.inputs, network.inputs + len(outputs)) if use == "value" else (), 0)
+            self._in_place(_on_all_wires(network), Signature(constants=zeros), (True,))
+        if not is_tiny and self._is_worth_trying(program) and _can_be_planned(network):
+            self._plan(network, use)
+
+    def undone(self, program: Program) -> None:
+        """Compute, write the outputs and signs, and undo."""
+        qubits = program.inputs + len(program.roots)
+        self._keep_every_and(program, qubits)
+        if self._is_worth_trying(program):
+            for manner in _manners(min(program.ands, program.inputs + self.ancillas)):
+                tape = narrow_oracle(program, qubits, self.ancillas, self.measure, manner, self.context)
+                if tape is not None:
+                    self._offer(circuit_of(and_back(tape), qubits, self.measure))
+                    break
+
+    def in_place(self, network: Network, signature: Signature) -> None:
+        program = Program.of(network, np.delete(network.roots[:-1], signature.garbage), int(network.roots[-1]))
+        self._as_oracle(network, signature)
+        if self._is_worth_trying(program) or len(program.is_and) <= _MOST_GATES_TRIED:
+            self._in_place(network, signature, (False, True))
+
+    def _is_worth_trying(self, program: Program) -> bool:
+        if self.best is None or not self.prefer(self.best):
+            return self.most >= program.ands or program.ands <= _SMALL
+        if len(program.is_and) > _MOST_GATES_TRIED or self.context.running_late():
+            return False
+        return program.ands <= _SMALL or self.best.toffolis > program.ands
+
+    def _keep_every_and(self, program: Program, qubits: int) -> None:
+        """With the shortest sums that leave at most half as many wires for sums as for ANDs, and that fit."""
+        chosen: Int32s | None = None
+        for longest in _LONGEST_SUMS:
+            self.context.spend(len(program.uses) / 4)
+            if not (found := straight(program, qubits, longest)):
+                break
+            tape, width = found
+            self._lean = min(self._lean, 3 * len(tape) + 5 * program.ands + 100)
+            chosen = tape if width - qubits <= self.ancillas else chosen
+            if program.ands > self.ancillas or width - qubits <= min(self.ancillas, 1.5 * program.ands):
+                break
+        if chosen is not None:
+            self._offer(circuit_of(and_back(chosen), qubits, self.measure))
+
+    def _plan(self, network: Network, use: Use) -> None:
+        most = self.most if self.best is None or not self.prefer(self.best) else min(self.most, self.best.toffolis)
+        twice_the_widest = 2 * (network.and_count + 1) * (1 if self.measure else 2)
+        recomputes = network.and_count <= _SMALL or (self.best is None and most > twice_the_widest)
+        schedules = planned_schedules(network, use, self.ancillas, recomputes, self.context)
+        costs = {(each.toffolis(self.measure), each.ancillas(), each.weight()): each for each in schedules}
+        for (count, _, weight), schedule in sorted(costs.items()):
+            is_hopeless = self.best is not None and self._price(count, weight // 4) > self._rank(self.best)[1]
+            if count <= most and not is_hopeless:
+                self._offer(circuit := wired(schedule, self.measure, self.ancillas, self.context))
+                if len(circuit) <= self._lean and self.prefer(circuit):
+                    return
+
+    def _in_place(self, network: Network, signature: Signature, victims: tuple[bool, ...]) -> None:
+        ends = np.delete(np.arange(network.inputs), signature.garbage)
+        program = Program.of(network, network.roots[ends], int(network.roots[-1]))
+        constants = {wire: value for wire, value in signature.constants}  # noqa: C416 (pairs, to a type checker)
+        for is_eager in (True,) if self.measure else (True, False):
+            for gives_up_latest in victims:
+                goal = self.ancillas, self.measure, Manner(is_eager, gives_up_latest)
+                if (tape := narrow_in_place(program, ends.tolist(), constants, *goal, self.context)) is not None:
+                    self._offer(circuit := circuit_of(tape, network.inputs, self.measure))
+                    if circuit.toffolis <= program.ands and program.ands > _SMALL:
+                        return
+
+    def _as_oracle(self, network: Network, signature: Signature) -> None:
+        """If the circuit only adds to some wires what the others say. Idle constant wires then serve as ancillas."""
+        constants, qubits = dict(signature.constants), network.inputs
+        starts = np.array([constants.get(wire, 2 + 2 * wire) for wire in range(qubits)], np.int32)
+        ends, sign = network.roots[:-1].copy(), network.roots[-1:]
+        ends[list(signature.garbage)] = starts[list(signature.garbage)]
+        targets = np.flatnonzero(ends != starts).tolist()
+        sources = [wire for wire in np.flatnonzero(ends == starts).tolist() if wire not in constants]
+        idle = [wire for wire in constants if ends[wire] == starts[wire]]
+        whole = Network.from_arrays(qubits, network.is_and, network.fanins, np.append(ends, sign))
+        if not sources or not only_added_to(whole, [wire for wire in targets if wire not in constants]):
+            return
+        nodes = np.zeros(1 + qubits + len(network.is_and), np.int32)
+        nodes[1:][sources] = np.arange(1, 1 + len(sources))
+        nodes[1 + qubits :] = np.arange(len(network.is_and)) + 1 + len(sources)
+        literals = (2 * nodes[:, None] + np.array([0, 1], np.int32)).ravel()
+        roots = literals[np.append(ends[targets], sign[: 1 if sign[0] or not targets else 0])]
+        inner = Network.from_arrays(len(sources), network.is_and, literals[network.fanins], roots)
+        ones = [wire for wire, value in constants.items() if value]
+
+        def placed(circuit: Circuit) -> Circuit:
+            wires = np.array([*sources, *targets, *idle, *range(qubits, circuit.width), -1], np.int32)
+            first, last = (_flips(some, qubits) for some in (ones, sorted(set(ones) & set(idle))))
+            return first.then(Circuit.from_arrays(qubits, circuit.codes, wires[circuit.operands])).then(last)
+
+        within = Choice(
+            self.ancillas + len(idle), self.measure, self.most, lambda each: self.prefer(placed(each)), self.context
+        )
+        if targets and sign[0]:
+            within.undone(Program.of(inner, roots[:-1], int(roots[-1])))
+        else:
+            within.oracle(inner, "phase" if not targets else "value" if set(targets) <= set(constants) else "xor")
+        self._lean = within._lean
+        if within.best is not None:
+            self._offer(placed(within.best))
+
+    def _offer(self, circuit: Circuit) -> None:
+        if circuit.toffolis <= self.most and (self.best is None or self._rank(circuit) < self._rank(self.best)):
+            self.best = circuit
+
+    def _rank(self, circuit: Circuit) -> tuple[float, ...]:
+        excess = max(0, len(circuit) - self._lean)
+        price = self._price(circuit.toffolis, len(circuit))
+        return not self.prefer(circuit), price, excess, circuit.ancillas, len(circuit)
+
+    def _price(self, count: int, gates: int) -> float:
+        return count + max(0, gates - self._lean - _SPARE_GATES) // _GATES_PER_TOFFOLI
+
+
+def _manners(most_waiting: int) -> Iterator[Manner]:
+    """All that fit cost the same Toffolis, so the one with the shortest sums comes first."""
+    patience = _LEAST_PATIENCE
+    while True:
+        yield from (Manner(False, gives_up_latest, patience) for gives_up_latest in (False, True))
+        if patience >= most_waiting:
+            return
+        patience *= 3
+
+
+def _flips(wires: list[int], qubits: int) -> Circuit:
+    return circuit_of(np.array([(FLIP, -1, -1, wire) for wire in wires], np.int32).reshape(-1, 4), qubits, False)
+
+
+def _can_be_planned(network: Network) -> bool:
+    def terms() -> Iterator[int]:
+        return (mask.bit_count() for pair in network.ands for mask in pair)
+
+    return network.and_count <= _MOST_ANDS_PLANNED and sum(terms()) <= _MOST_TERMS_PLANNED
+
+
+def _on_all_wires(network: Network) -> Network:
+    """The map of the data wires under y ^= f(x), and a sign of 0."""
+    inputs, outputs, gates = network.inputs, network.output_count, len(network.is_and)
+    fanins, roots = (
+        np.where(each > 2 * inputs + 1, each + 2 * outputs, each) for each in (network.fanins, network.roots)
+    )
+    wires, sums = 2 * np.arange(1, 1 + inputs + outputs), 2 * (np.arange(outputs) + 1 + inputs + outputs + gates)
+    return Network.from_arrays(
+        inputs + outputs,
+        np.append(network.is_and, np.zeros(outputs, bool)),
+        np.concatenate([fanins, np.stack([roots, wires[inputs:]], axis=1)]),
+        np.concatenate([wires[:inputs], sums, [0]]),
+    )

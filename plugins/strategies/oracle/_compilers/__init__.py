@@ -1,1 +1,0 @@
-"""From a network, or from polynomials, to a circuit within a number of ancillas."""

@@ -1,0 +1,82 @@
+"""Circuits for the versions of a network: one at once, one for the best version, and the points of the front."""
+
+import math
+from collections.abc import Iterator
+
+from thsynth import Circuit, Context, Function, NoResultError, Problem
+from thsynth.plugins.strategies.rebuild._versions import Version, history_of
+from thsynth.toolkit import pebbling
+from thsynth.toolkit.graph import Rebuilt
+
+_GROWTH, _GATES_PER_TOFFOLI = 1.5, 90  # A circuit may grow by half, and by so many gates for each Toffoli saved.
+_POINTS = 6  # of the front, between its ends
+
+
+class Attempts:
+    def __init__(self, spec: Circuit | Function, problem: Problem, context: Context) -> None:
+        self._spec, self._problem, self._context = spec, problem, context
+        self._best: Circuit | None = None
+
+    def improving(self) -> Iterator[Circuit | Rebuilt]:
+        problem, context = self._problem, self._context
+        history = history_of(self._spec, problem, context)
+        yield from self._improvement(history.versions)
+        for version in history.extend(problem, context):
+            yield from self._improvement([version])
+        if getattr(problem, "front", False) and self._best is not None:
+            yield from self._front(history.versions, self._best)
+        if self._best is None and context.to_beat is None:
+            raise NoResultError(
+                f"it found no way to compute the network with {problem.ancillas:,} ancillas. Allow more"
+            )
+
+    def _improvement(self, versions: list[Version]) -> Iterator[Circuit | Rebuilt]:
+        rival = None if getattr(self._problem, "front", False) else self._context.to_beat
+        most = min((each.toffolis for each in (rival, self._best) if each is not None), default=math.inf)
+        if found := self._cheapest(versions, self._problem.ancillas, most):
+            self._best = found[0]
+            yield _offer(*found)
+
+    def _cheapest(self, versions: list[Version], ancillas: int, most: float) -> tuple[Circuit, Version] | None:
+        """An earlier version has more ANDs, but may be easier to erase."""
+        best = None
+        for version in reversed(versions):
+            if best is not None and most < version.network.and_count:
+                break
+            if (circuit := self._built(version, ancillas, most)) is not None:
+                best, most = (circuit, version), circuit.toffolis - 1
+        return best
+
+    def _built(self, version: Version, ancillas: int, most: float) -> Circuit | None:
+        spec, network, context, measure = self._spec, version.network, self._context, self._problem.measure
+        if isinstance(spec, Function):
+            return pebbling.oracle(network, spec.use, context, ancillas=ancillas, measure=measure, most=most)
+
+        def is_lean(circuit: Circuit) -> bool:
+            return len(circuit) <= _GROWTH * len(spec) + _GATES_PER_TOFFOLI * max(0, spec.toffolis - circuit.toffolis)
+
+        circuit = pebbling.in_place(
+            network, spec.signature, context, ancillas=ancillas, measure=measure, most=most, prefer=is_lean
+        )
+        is_input_allowed = spec.ancillas <= ancillas and (measure or not spec.measurements)
+        return None if circuit is None or (is_input_allowed and not is_lean(circuit)) else circuit
+
+    def _front(self, versions: list[Version], widest: Circuit) -> Iterator[Circuit | Rebuilt]:
+        """The narrowest circuit that undoes each erasure at most once, and some widths between."""
+        most, low, high, narrowest = 2 * widest.toffolis + 2, -1, widest.ancillas, None
+        while high - low > 1 and not self._context.running_late():
+            self._context.progress(f"from {low + 1:,} to {high:,} ancillas at the least")
+            if found := self._cheapest(versions, middle := (low + high) // 2, most):
+                narrowest, high = found, found[0].ancillas
+            else:
+                low = middle
+        if narrowest:
+            yield _offer(*narrowest)
+        widths = {high + (widest.ancillas - high) * point // (_POINTS + 1) for point in range(1, _POINTS + 1)}
+        for ancillas in sorted(widths - {high}):
+            if not self._context.running_late() and (found := self._cheapest(versions, ancillas, most)):
+                yield _offer(*found)
+
+
+def _offer(circuit: Circuit, version: Version) -> Circuit | Rebuilt:
+    return Rebuilt(circuit, version.rewritings) if version.rewritings else circuit
