@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import attrs
 
+from thsynth import limits
 from thsynth._host.registry import INPUT, Entry
 from thsynth._host.strategy import Context, Cost, Problem, Strategy
 from thsynth._search import policy
@@ -65,29 +66,68 @@ class Portfolio:
 
     def run(self, measure: bool = False) -> None:
         """The searches run without measurement first, so that allowing it never makes a result worse."""
-        clock, goal, end = self.session.clock, self.goal, self._outer.end
         measuring = [runner for runner in self.runners if measure and runner.strategy.measurement]
         try:
-            self._build([runner for runner in self.runners if runner.strategy.linear], end)
+            self._build([runner for runner in self.runners if runner.strategy.linear], self._outer.end)
             self._run_passes(measuring, None)
-            before, ceiling = goal.best, self._unitary_end(measuring)
-            self._build([runner for runner in self.runners if not runner.strategy.linear], ceiling)
-            self._run_passes(measuring, before)
-            before = goal.best
-            self._improve(self.runners, min(ceiling, self._unitary_end(measuring)), after_passes=True)
-            if not measuring:
+            if measuring and self._is_large():
+                self._run_large(measuring)
                 return
-            self._run_passes(measuring, before)
-            goal.problem = self._with_measurement()
-            builds = isinstance(goal.problem.spec, Function)
-            self._improve(measuring, clock.toward(end, policy.STEP) if builds else end, after_passes=True)
-            before = goal.best
-            self._take_what_is_aside()
-            self._build(measuring, end)
-            if goal.best is not before:
-                self._improve(measuring, end)
+            self._run_unitary(measuring, self._unitary_end(measuring))
+            if measuring:
+                self._run_measuring(measuring)
         finally:
             self._take_what_is_aside()
+
+    def _run_unitary(self, measuring: list[Runner], end: float) -> None:
+        before = self.goal.best
+        self._build([runner for runner in self.runners if not runner.strategy.linear], end)
+        self._run_passes(measuring, before)
+        before = self.goal.best
+        self._improve(self.runners, min(end, self._unitary_end(measuring)), after_passes=True)
+        if measuring:
+            self._run_passes(measuring, before)
+
+    def _run_measuring(self, measuring: list[Runner]) -> None:
+        goal, end = self.goal, self._outer.end
+        goal.problem = self._with_measurement()
+        builds = isinstance(goal.problem.spec, Function)
+        self._improve(measuring, self.session.clock.toward(end, policy.STEP) if builds else end, after_passes=True)
+        before = goal.best
+        self._take_what_is_aside()
+        self._build(measuring, end)
+        if goal.best is not before:
+            self._improve(measuring, end)
+
+    def _is_large(self) -> bool:
+        spec = self.goal.problem.spec
+        if isinstance(spec, Circuit):
+            return spec.toffolis > policy.LARGE and spec.qubits > limits.MAX_QUBITS
+        return isinstance(spec, Function) and spec.network is not None and spec.network.and_count > policy.LARGE
+
+    def _run_large(self, measuring: list[Runner]) -> None:
+        """The builders that measure come first, and the other searches get only what could still pay."""
+        goal, end = self.goal, self._outer.end
+        problem, best, winner = goal.problem, goal.best, self.winner
+        goal.problem = self._with_measurement()
+        self._take_what_is_aside()
+        before = goal.best
+        self._build([runner for runner in measuring if not runner.strategy.improves], end)
+        if goal.best is not before:
+            self._improve([runner for runner in measuring if runner.strategy.linear], end)
+        if goal.best is None:
+            goal.problem = problem
+            self._run_unitary([], end)
+        if not isinstance(best, Circuit) or not isinstance(goal.best, Circuit):
+            return
+        if goal.best.toffolis < policy.FAR_AHEAD * best.toffolis:
+            end = self.session.clock.toward(end, policy.CATCHING_UP)
+        self._aside.append((goal.best, self.winner))
+        goal.problem, goal.best, self.winner = problem, best, winner
+        self._improve(self.runners, min(end, self._unitary_end(measuring)), after_passes=True)
+        self._run_passes(measuring, best)
+        goal.problem = self._with_measurement()
+        self._improve(measuring, end, after_passes=True)
 
     def solve(
         self, asker: Runner, spec: Spec, effort: float, ancillas: int | None, below: float | None, quick: bool | None

@@ -51,8 +51,10 @@ class Attempts:
 
     def _stages(self) -> Iterator[Iterable[Circuit | None]]:
         function, problem, context = self._function, self._problem, self._context
+        if self._is_left_to_others():
+            return
         given = rebuilt(function.network, context) if function.network else None
-        if given and given.and_count > _MOST_ANDS_SEARCHED:
+        if given and given.inputs + given.and_count > _MOST_ANDS_SEARCHED:
             yield self._built([given])
             given = None
         if is_small := function.inputs <= limits.MAX_QUBITS:
@@ -72,6 +74,11 @@ class Attempts:
                     yield self._built(narrow)
                 if not is_small and (least < self._fewest or least <= _FEW_ANDS):
                     yield self._factored()
+
+    def _is_left_to_others(self) -> bool:
+        """Without a table, these searches add nothing to an optimised network unless it is small."""
+        is_large = not self._has_table and self._function.network and self._function.network.and_count > _FEW_ANDS
+        return bool(is_large and self._context.to_beat and self._problem.minimize != "depth")
 
     def _toffolis(self, network: Network) -> int:
         return pebbling.toffolis(network, self._function.use, self._context, measure=self._problem.measure)
