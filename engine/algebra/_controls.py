@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from thsynth._values.circuit import Circuit
 from thsynth._values.errors import NoResultError
 from thsynth._values.gate import Gate
 
@@ -18,12 +19,12 @@ def controlled_x(
 
     One wire in `clean` is enough for c controls to cost 2c-3 Toffolis. More of them make a plain
     AND chain, which neighbouring gates can share. With none, a `borrowed` wire in any state serves.
-    With `shallow` the clean wires hold a tree instead: c-2 of them give logarithmic depth, at the same count.
+    With `shallow` it is made of trees instead: two clean wires give logarithmic depth, at the same count.
     """
     if len(controls) <= 2:
         return [Gate.flip(*controls, target)]
     if clean:
-        compute, pair = (_tree_into_pair if shallow else and_into_pair)(controls, clean)
+        compute, pair = (_shallow_into_pair if shallow else and_into_pair)(controls, clean)
         return [*compute, Gate.flip(*pair, target), *reversed(compute)]
     if not borrowed:
         raise NoResultError(f"a gate with {len(controls)} controls on all the wires needs an ancilla")
@@ -53,13 +54,42 @@ def and_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[G
     return chain + gates, (partials[-1], wire)
 
 
+def _shallow_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[Gate], tuple[int, int]]:
+    """One tree suits many clean wires, and ever larger trees suit few."""
+    ways = [_tree_into_pair(controls, clean)]
+    if 1 < len(clean) < len(controls) - 2:
+        ways.append(_trees_into_pair(controls, clean))
+    return min(ways, key=lambda way: Circuit.of(1, way[0]).toffoli_depth)
+
+
+def _trees_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[Gate], tuple[int, int]]:
+    """Each tree works on the wires that the one before has spent, as in `_and_into_spent`, and spends twice as many.
+
+    So there are few trees, and they overlap in time. The last clean wire serves to multiply their roots.
+    """
+    gates, roots, scratch, waiting = list[Gate](), list[int](), list(clean[:-1]), list(controls)
+    while waiting:
+        batch, waiting = waiting[: len(scratch) + 1], waiting[len(scratch) + 1 :]
+        targets = scratch[: len(batch) - 1]
+        gates += [Gate.flip(target) for target in targets if roots]
+        gates += _tree(batch, targets)
+        *scratch, root = batch + targets
+        roots.append(root)
+    rest, pair = and_into_pair(roots, clean[-1:])
+    return gates + rest, pair
+
+
+def _tree(controls: Sequence[int], targets: Sequence[int]) -> list[Gate]:
+    """Pair off the factors, oldest first."""
+    factors = [*controls, *targets]
+    return [Gate.flip(factors[2 * index], factors[2 * index + 1], target) for index, target in enumerate(targets)]
+
+
 def _tree_into_pair(controls: Sequence[int], clean: Sequence[int]) -> tuple[list[Gate], tuple[int, int]]:
-    """Pair off the factors, oldest first, and leave the last clean wire for whatever remains."""
+    """A tree on the clean wires but the last, which is left for whatever remains."""
     count = min(len(controls) - 2, len(clean) - 1)
-    factors = [*controls, *clean[:count]]
-    tree = [Gate.flip(factors[2 * index], factors[2 * index + 1], clean[index]) for index in range(count)]
-    gates, pair = and_into_pair(factors[2 * count :], clean[count:])
-    return tree + gates, pair
+    gates, pair = and_into_pair([*controls, *clean[:count]][2 * count :], clean[count:])
+    return _tree(controls, clean[:count]) + gates, pair
 
 
 def _and_into_spent(controls: Sequence[int], spent: int, also_spent: int) -> tuple[list[Gate], int]:
