@@ -46,6 +46,7 @@ __all__ = [
     "compare",
     "emit",
     "factor",
+    "front",
     "hookimpl",
     "inspect",
     "lookup",
@@ -73,6 +74,7 @@ _HOMES = {
     "_jobs.checking": "verify",
     "_jobs.comparison": "Comparison compare",
     "_jobs.emitting": "emit",
+    "_jobs.front": "front",
     "_jobs.inspection": "Inspection inspect lower_bound",
     "_jobs.reading": "read",
     "_jobs.result": "Result",
@@ -107,6 +109,7 @@ if TYPE_CHECKING:
     from thsynth._jobs.checking import verify
     from thsynth._jobs.comparison import Comparison, compare
     from thsynth._jobs.emitting import emit
+    from thsynth._jobs.front import front
     from thsynth._jobs.inspection import Inspection, inspect, lower_bound
     from thsynth._jobs.reading import read
     from thsynth._jobs.result import Result

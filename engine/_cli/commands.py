@@ -10,6 +10,7 @@ import attrs
 import click
 
 from thsynth._cli import INTERRUPTED, many, options, terminal, views
+from thsynth._cli.front import front
 from thsynth._cli.terminal import Streams
 from thsynth._host.formats import choose_backend, claimant
 from thsynth._host.registry import registry
@@ -26,7 +27,7 @@ _WORTH_SAVING_SECONDS = 2.0
 
 
 @click.group(
-    commands=[many.batch, many.compare, many.table],
+    commands=[many.batch, many.compare, front, many.table],
     context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
 )
 @click.version_option(package_name="thsynth")

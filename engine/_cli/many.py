@@ -91,12 +91,16 @@ def table(
     from thsynth._tables.results import from_folders
 
     streams.check([*folders, *(str(Path(each, "results.jsonl")) for each in folders)], output, prints=output is None)
+    content, notes = render(from_folders(folders), table_format(format, output), columns)
+    terminal.notes(notes)
+    streams.result(content, output)
+
+
+def table_format(format: str | None, output: str | None) -> str:
     chosen = choose_format(format, output)
     if not chosen and output and (suffix := Path(output).suffix):
         terminal.notes([f"no table or picture has the suffix {suffix}, so {output} gets markdown. Choose with -f"])
-    content, notes = render(from_folders(folders), chosen or "markdown", columns)
-    terminal.notes(notes)
-    streams.result(content, output)
+    return chosen or "markdown"
 
 
 @click.command()

@@ -146,9 +146,9 @@ synthesis = _together(
     click.option("--measure", is_flag=True, help="Allow measurement and Clifford corrections."),
     click.option(
         "--minimize",
-        type=click.Choice(["toffolis", "depth"]),
+        type=click.Choice(["toffolis", "depth", "volume"]),
         default="toffolis",
-        help="What comes first: the Toffoli count or the Toffoli depth.",
+        help="What comes first: the Toffoli count, the Toffoli depth, or Toffolis times all wires.",
     ),
     qubit_order,
 )

@@ -63,6 +63,8 @@ class Problem:
     """True on one small piece of many, where a construction is wanted and a long search is not."""
     classical: bool = attrs.field(default=False, kw_only=True)
     """True if only classical circuits count, because of the format or because some wires end as garbage."""
+    front: bool = attrs.field(default=False, kw_only=True)
+    """True if a circuit with more Toffolis than the best is wanted too, provided that it has fewer ancillas."""
 
     @property
     def matrix(self) -> Matrix:

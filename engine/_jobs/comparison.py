@@ -12,6 +12,7 @@ from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.synthesis import competitors
 from thsynth._search import policy
 from thsynth._search.clock import Term
+from thsynth._search.front import FrontGoal
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
 from thsynth._search.runner import FINISHED
@@ -52,7 +53,8 @@ def compare_all(reading: Reading, session: Session) -> tuple[list[Comparison], P
 
 
 def _run(entry: Entry, posed: Posed, session: Session, share: float) -> Comparison:
-    spec, goal = posed.problem.spec, CircuitGoal(posed.problem, posed.forms, session)
+    kind = FrontGoal if session.settings.minimize == "volume" else CircuitGoal
+    spec, goal = posed.problem.spec, kind(posed.problem, posed.forms, session)
     start = [input_entry(spec)] if entry.component.improves and isinstance(spec, Circuit) else []
     end = session.clock.toward(session.clock.limit, share)
     portfolio = Portfolio(goal, [*start, entry], session, outer=Term(math.inf, end))
@@ -63,5 +65,7 @@ def _run(entry: Entry, posed: Posed, session: Session, share: float) -> Comparis
     if best is None:
         status = "timed out" if runner.was_stopped else "found nothing"
         return Comparison(entry.name, status, outcome.seconds, outcome.detail)
+    if isinstance(goal, FrontGoal):
+        best = min((point.circuit for point in goal.points), key=lambda circuit: circuit.toffolis * circuit.width)
     counts = (runner.letters, best.toffolis, len(best), best.ancillas, best.toffoli_depth)
     return Comparison(entry.name, "ok", outcome.seconds, outcome.detail.replace(FINISHED, ""), *counts)

@@ -60,7 +60,7 @@ def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
         ancillas=settings.ancilla_budget(spec),
         seed=settings.seed,
         wants_word=wants_word,
-        minimize=settings.minimize,
+        minimize="depth" if settings.minimize == "depth" else "toffolis",
         jobs=settings.cores,
         classical=has_garbage or (settings.backend is not None and is_classical_only(settings.backend)),
     )

@@ -52,6 +52,11 @@ class Result:
         return self.circuit.toffoli_depth
 
     @property
+    def volume(self) -> int:
+        """Toffolis times all wires."""
+        return self.toffolis * self.circuit.width
+
+    @property
     def t_count(self) -> int:
         """7 T gates for each Toffoli, or 4 where measurement is allowed, with one more ancilla."""
         return self.toffolis * (4 if self.measure else 7)

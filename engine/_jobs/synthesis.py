@@ -1,5 +1,6 @@
 """The main job: an operator goes in, and a verified circuit comes out."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
@@ -11,19 +12,20 @@ from thsynth._deciders import check
 from thsynth._host.formats import why_not_held
 from thsynth._host.reader import Reading
 from thsynth._host.registry import AUTO, INPUT, Entry, registry
-from thsynth._host.strategy import GateSet, Minimize
+from thsynth._host.strategy import GateSet
 from thsynth._jobs.posing import Posed, pose, unproved
 from thsynth._jobs.promises import needs_proof, with_signature, without_claims
 from thsynth._jobs.reading import check_is_no_path, read_for
 from thsynth._jobs.result import Result
 from thsynth._search import policy
-from thsynth._search.clock import OutOfTime
+from thsynth._search.clock import OutOfTime, Term
+from thsynth._search.front import FrontGoal, Point, fill_gaps
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
 from thsynth._search.rewriting import is_over
 from thsynth._search.runner import Runner
 from thsynth._search.session import Session
-from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, QubitOrder, Settings
+from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Objective, QubitOrder, Settings
 from thsynth._search.wires import Wires
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import NoResultError, PluginError
@@ -39,9 +41,11 @@ _FAR_TIMES, _FAR_MORE = 10, 200
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C, with the best verified circuit so far."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, results: list[Result]) -> None:
         super().__init__()
-        self.result = attrs.evolve(result, notes=(*result.notes, "interrupted: this is the best circuit so far"))
+        note = "interrupted: this is the best circuit so far"
+        self.results = [attrs.evolve(result, notes=(*result.notes, note)) for result in results]
+        self.result = _least_volume(self.results)
 
 
 def synthesize(
@@ -52,7 +56,7 @@ def synthesize(
     gate_set: GateSet = "h",
     ancillas: int | None = None,
     measure: bool = False,
-    minimize: Minimize = "toffolis",
+    minimize: Objective = "toffolis",
     use: str | None = None,
     outputs: int | None = None,
     qubit_order: QubitOrder = "big",
@@ -107,18 +111,30 @@ def synthesize(
 
 
 def solve(reading: Reading, session: Session) -> Result:
+    return _least_volume(solve_front(reading, session, whole=session.settings.minimize == "volume"))
+
+
+def solve_front(reading: Reading, session: Session, whole: bool) -> list[Result]:
+    """The points of the front, from the narrowest. Unless it is to be whole, only the best circuit."""
     posed = portfolio = None
     try:
         posed = pose(reading, session)
-        goal = CircuitGoal(posed.problem, posed.forms, session)
-        decide(portfolio := Portfolio(goal, competitors(reading, session.settings, posed), session))
-        return _result(portfolio, reading, posed)
+        goal = (FrontGoal if whole else CircuitGoal)(posed.problem, posed.forms, session)
+        term = Term(math.inf, session.clock.toward(session.clock.limit, policy.MOST if whole else 1.0))
+        decide(portfolio := Portfolio(goal, competitors(reading, session.settings, posed), session, outer=term))
+        if isinstance(goal, FrontGoal):
+            fill_gaps(goal, [runner.entry for runner in portfolio.runners if not runner.error], session)
+        return _results(portfolio, reading, posed)
     except KeyboardInterrupt:
         if posed and portfolio and portfolio.winner:
-            raise Interrupted(_result(portfolio, reading, posed)) from None
+            raise Interrupted(_results(portfolio, reading, posed)) from None
         if result := _as_given(reading, session, posed):
-            raise Interrupted(result) from None
+            raise Interrupted([result]) from None
         raise
+
+
+def _least_volume(results: list[Result]) -> Result:
+    return min(results, key=lambda result: result.volume)
 
 
 def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result | None:
@@ -168,11 +184,17 @@ def decide(portfolio: Portfolio) -> Runner:
     return portfolio.winner or _explain_failure(portfolio)
 
 
-def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
-    session, goal, spec = portfolio.session, portfolio.goal, posed.problem.spec
+def _results(portfolio: Portfolio, reading: Reading, posed: Posed) -> list[Result]:
+    goal = portfolio.goal
     assert isinstance(goal.best, Circuit)
     assert portfolio.winner is not None
-    circuit = goal.best
+    points = goal.points if isinstance(goal, FrontGoal) else [Point(goal.best, portfolio.winner.entry.name)]
+    return [_result(point, portfolio, reading, posed) for point in points]
+
+
+def _result(point: Point, portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
+    session, goal, spec = portfolio.session, portfolio.goal, posed.problem.spec
+    circuit = proved = point.circuit
     if isinstance(spec, Circuit | Function) and spec.signature != circuit.signature:
         circuit = with_signature(circuit, spec.signature)
     if session.settings.qubit_order == "little" and not reading.wired:
@@ -183,7 +205,7 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
     is_sign_open = circuit.measurements or (isinstance(spec, Circuit) and spec.measurements)
     return Result(
         circuit=circuit,
-        strategy=portfolio.winner.entry.name,
+        strategy=point.finder,
         lower_bound=goal.lower_bound,
         notes=(*posed.notes, *session.warnings, *_advice(portfolio, circuit)),
         outcomes=portfolio.outcomes(),
@@ -193,10 +215,10 @@ def _result(portfolio: Portfolio, reading: Reading, posed: Posed) -> Result:
         measure=session.settings.measure,
         sqrt2_exponent=posed.forms.sqrt2_exponent,
         assumes=posed.assumes,
-        trusted=goal.evidence.trusted(goal.best),
+        trusted=goal.evidence.trusted(proved),
         format=session.settings.format,
         registers=session.settings.registers,
-        has_wrong_sign=partial(_has_wrong_sign, spec, goal.best) if is_sign_open and goal.best is not spec else None,
+        has_wrong_sign=partial(_has_wrong_sign, spec, proved) if is_sign_open and proved is not spec else None,
     )
 
 

@@ -40,6 +40,7 @@ class UnwritableError(NoResultError):
 class Goal(ABC):
     best: Word | Circuit | None = None
     lower_bound = 0
+    keeps_front = False
     _ceiling: Cost | None = None
     _backend: Entry | None = None
 
@@ -57,7 +58,7 @@ class Goal(ABC):
     def toffolis(self) -> float:
         return self.best.toffolis if isinstance(self.best, Circuit) else math.inf
 
-    def offer(self, result: Offer, solve: Solve) -> None:
+    def offer(self, result: Offer, solve: Solve, finder: str) -> None:
         """Keep the result if it is better. Raises VerificationError if it is better but wrong."""
         given = result if isinstance(result, Word | Circuit) else result.circuit
         while self.improves((stage := self._rewritten(given, solve)).value):

@@ -6,6 +6,7 @@ Effort and ticks decide the result. The clock is only a ceiling, which most sear
 # Effort, as a share of a strategy's usual work.
 QUICK = 0.1  # A piece with less gets constructions only.
 SECOND_OPINION = 0.05  # for a search on another form of a spec that already has a good circuit
+NARROWER = 0.25  # for each further search on fewer ancillas, which only fills a gap in the front
 NEAR = 1.5  # times the lower bound: a circuit that is this good is hard to beat
 LARGE = 200  # Toffolis or ANDs, past which the builders that measure come first
 FAR_AHEAD = 1 / 3  # of the input's Toffolis: a lead that the improvers seldom make up

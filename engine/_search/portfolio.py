@@ -244,7 +244,7 @@ class Portfolio:
 
     def _with_measurement(self) -> Problem:
         ancillas = self.session.settings.ancilla_budget(self.goal.problem.spec, measure=True)
-        return attrs.evolve(self.goal.problem, measure=True, ancillas=ancillas)
+        return attrs.evolve(self.goal.problem, measure=True, ancillas=ancillas, front=self.goal.keeps_front)
 
     def _unitary_end(self, measuring: list[Runner]) -> float:
         share = policy.UNITARY_IF_LONG if self._aside and self.goal.toffolis > policy.LONG else policy.UNITARY

@@ -224,7 +224,7 @@ class Runner(Context):
                 raise TypeError(f"it yielded {shown(result)}, not a Word or a Circuit")
             goal, before = self._portfolio.goal, self._portfolio.goal.best
             try:
-                goal.offer(result, self.solve)
+                goal.offer(result, self.solve, self.entry.name)
                 self._unwritable = ""
             except UnwritableError as error:  # A later result may do.
                 self._unwritable = str(error)

@@ -4,7 +4,7 @@ import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 import attrs
 
@@ -12,7 +12,7 @@ from thsynth import limits
 from thsynth._host.faults import SIGNALS, describe
 from thsynth._host.formats import choose_backend
 from thsynth._host.registry import AUTO, Entry, entry_for, registry
-from thsynth._host.strategy import GateSet, Minimize, Strategy
+from thsynth._host.strategy import GateSet, Strategy
 from thsynth._search.wires import as_wire_list
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError, PluginError
@@ -20,6 +20,7 @@ from thsynth._values.function import Function
 from thsynth._values.integers import as_index
 from thsynth._values.spec import Spec
 
+Objective = Literal["toffolis", "depth", "volume"]
 QubitOrder = Literal["big", "little"]
 Choice: TypeAlias = str | Strategy | Iterable[str | Strategy]
 """A strategy or its name, names with commas between them, or a list of those."""
@@ -74,7 +75,7 @@ class Settings:
     gate_set: GateSet = "h"
     ancillas: int | None = attrs.field(default=None, converter=_as_ancillas)
     measure: bool = attrs.field(default=False, converter=bool)
-    minimize: Minimize = "toffolis"
+    minimize: Objective = "toffolis"
     use: str | None = None
     outputs: int | None = attrs.field(default=None, converter=_as_outputs)
     qubit_order: QubitOrder = "big"
@@ -93,7 +94,7 @@ class Settings:
     def __attrs_post_init__(self) -> None:
         check_choice("gate_set", self.gate_set, ("h", "k"))
         check_choice("qubit_order", self.qubit_order, ("big", "little"))
-        check_choice("minimize", self.minimize, ("toffolis", "depth"))
+        check_choice("minimize", self.minimize, get_args(Objective))
         if self.use is not None:
             check_choice("use", self.use, USES)
         if self.format is not None:

@@ -31,6 +31,8 @@ class Table(NamedTuple):
     """Each row starts with its name, before the columns."""
     foot: list[list[Any]]
     notes: list[str]
+    heading: str = "input"
+    """What the names of the rows are."""
 
 
 def check_keys(keys: Sequence[str], known: set[str]) -> None:

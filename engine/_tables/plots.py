@@ -3,6 +3,7 @@
 import io
 import itertools
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 from thsynth._tables.results import Results
@@ -14,7 +15,7 @@ _LONGEST_NAME = 40
 _ROW_INCHES = 0.24
 _MARKERS = "oDs^vP*"
 # The palette of Okabe and Ito, which stays distinct under colour blindness.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 
 def check_installed() -> None:
@@ -26,6 +27,10 @@ def check_installed() -> None:
 
 def plot(results: Results, kind: str) -> bytes:
     """A line for each input, from the fewest Toffolis down to the most. `kind` is "png", "svg" or the like."""
+    return rendered(lambda: draw(results), kind)
+
+
+def rendered(figure: Callable[[], Any], kind: str) -> bytes:
     check_installed()
     import matplotlib
 
@@ -33,7 +38,7 @@ def plot(results: Results, kind: str) -> bytes:
     # Users' names are never formulas, and a sign that the font lacks is drawn as a box.
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        draw(results).savefig(picture, format=kind, dpi=150)
+        figure().savefig(picture, format=kind, dpi=150)
     return picture.getvalue()
 
 
@@ -59,7 +64,7 @@ def draw(results: Results) -> Any:
     mark("input", [row.fact("input_toffolis") for row, _ in lines], marker="x", color="0.4")
     bounds = [row.fact("lower_bound") or None for row, _ in lines]
     mark("lower bound without ancillas", bounds, size=13, marker="|", mew=1.5, color="black", zorder=3)
-    for group, marker, colour in zip(groups, itertools.cycle(_MARKERS), itertools.cycle(_COLOURS)):
+    for group, marker, colour in zip(groups, itertools.cycle(_MARKERS), itertools.cycle(COLOURS)):
         shift = 0.5 * ((group + 0.5) / len(groups) - 0.5)  # so that equal counts do not hide each other
         mark(_short(results.groups[group]), [counts[group] for _, counts in lines], shift, 5, marker=marker, c=colour)
 

@@ -18,7 +18,10 @@ _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", '"': r"\texttt{\char34}"
 
 
 def as_csv(table: Table) -> str:
-    header = ["input", *(key if group is None else f"{table.groups[group]} {key}" for group, key in table.columns)]
+    header = [
+        table.heading,
+        *(key if group is None else f"{table.groups[group]} {key}" for group, key in table.columns),
+    ]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(_cells([header, *table.body, *table.foot], _no_formula, ""))
     return text.getvalue()
@@ -26,8 +29,8 @@ def as_csv(table: Table) -> str:
 
 def as_markdown(table: Table) -> str:
     titles = [_title(key) if group is None else f"{table.groups[group]}: {_title(key)}" for group, key in table.columns]
-    rows = _cells([["input", *titles], *table.body, *table.foot], _no_markdown, "")
-    for row in rows[-len(table.foot) :]:
+    rows = _cells([[table.heading, *titles], *table.body, *table.foot], _no_markdown, "")
+    for row in rows[len(rows) - len(table.foot) :]:
         row[0] = f"**{row[0]}**"
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])])
@@ -38,7 +41,7 @@ def as_markdown(table: Table) -> str:
 def as_latex(table: Table) -> str:
     """A tabular that needs no package."""
     spans = [(group, len(list(columns))) for group, columns in groupby(table.columns, lambda column: column.group)]
-    titles = [["input", *(_title(column.key) for column in table.columns)]]
+    titles = [[table.heading, *(_title(column.key) for column in table.columns)]]
     over = [""]
     for group, span in spans:
         over += [""] * span if group is None else [rf"\multicolumn{{{span}}}{{|c}}{{{_no_latex(table.groups[group])}}}"]
@@ -46,7 +49,7 @@ def as_latex(table: Table) -> str:
     head[0] = [r"\shortstack[r]{" + title.replace(" ", r"\\") + "}" if " " in title else title for title in head[0]]
     lines = [f"% {_one_line(note)}" for note in table.notes]
     lines.append(rf"\begin{{tabular}}{{l{''.join('|' * (group is not None) + 'r' * span for group, span in spans)}}}")
-    for rows in ([over, *head], body, foot):
+    for rows in filter(None, ([over] * any(over) + head, body, foot)):
         lines += [r"\hline", *(" & ".join(row) + r" \\" for row in rows)]
     return "\n".join([*lines, r"\hline", r"\end{tabular}", ""])
 
