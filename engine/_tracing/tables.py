@@ -2,22 +2,24 @@
 
 import functools
 
+import attrs
+
 from thsynth import limits
 from thsynth._host.reader import Reading
 from thsynth._jobs.posing import pose
-from thsynth._jobs.synthesis import decide
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio
 from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._tracing.bits import Bits, width_of
 from thsynth._values.circuit import Circuit
+from thsynth._values.errors import NoResultError
 from thsynth._values.function import Function
 from thsynth._values.network import Network
 from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import NetworkBuilder
 
-_SECONDS = 20.0  # for one table
+_EFFORT, _SECONDS = 0.5, 20.0  # for one table
 
 
 def look_up(builder: NetworkBuilder, table: tuple[int, ...], index: Bits) -> Bits:
@@ -43,12 +45,17 @@ class _ClassicalGoal(CircuitGoal):
 @functools.lru_cache(maxsize=256)
 def _network(function: Function) -> Network:
     """With measurement a circuit has a Toffoli for each AND, so the best circuit has the best network."""
-    session = Session(Settings(measure=True, time_limit=_SECONDS))
+    session = Session(Settings(time_limit=_SECONDS))
     posed = pose(Reading(function), session)
-    goal = _ClassicalGoal(posed.problem, posed.forms, session)
-    decide(Portfolio(goal, session.settings.strategies(), session))
+    problem = attrs.evolve(posed.problem, measure=True, classical=True, effort=_EFFORT)
+    goal = _ClassicalGoal(problem, posed.forms, session)
+    entries = [each for each in session.settings.strategies() if each.component.measurement]
+    portfolio = Portfolio(goal, [each for each in entries if not each.component.improves], session)
+    portfolio.run()
     lifted = None if goal.best is None else lift(goal.best)
-    assert lifted is not None
+    if lifted is None:
+        reasons = "; ".join(f"{outcome.name}: {outcome.detail}" for outcome in portfolio.outcomes())
+        raise NoResultError(f"no circuit was found for a table of {2**function.inputs:,} entries. {reasons}")
     builder = NetworkBuilder(function.inputs)
     wires = builder.add(lifted, builder.inputs + (0,) * function.outputs)
     return builder.network(wires[function.inputs : function.qubits])

@@ -147,7 +147,7 @@ def test_a_table_is_solved_once(monkeypatch):
     from thsynth._tracing import tables
 
     solved = []
-    monkeypatch.setattr(tables, "decide", lambda portfolio, decide=tables.decide: solved.append(decide(portfolio)))
+    monkeypatch.setattr(tables, "pose", lambda *given, pose=tables.pose: solved.append(given) or pose(*given))
     present = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
     tables._network.cache_clear()
     assert ands(lambda a, b: lookup(present, lookup(list(present), a) ^ b), [4, 4]) == 8

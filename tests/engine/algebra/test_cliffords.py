@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from support import TOFFOLI, circuit_array, gates, many_controls
-from thsynth import Circuit, Gate, InputError
+from thsynth import Circuit, Gate, InputError, trace, verify
 from thsynth.algebra import Clifford, Frame, Move, Pauli, Product, controlled_x, controlled_z
 
 SIZES = {"x": 1, "h": 1, "cx": 2, "k": 2, "ccx": 3}
@@ -123,6 +123,15 @@ def test_many_controls(controls, clean, shallow):
     circuit = Circuit.of(controls + 1, controlled_x(range(controls), controls, spare, shallow=shallow))
     assert circuit.matrix() == many_controls(controls)
     assert circuit.toffolis == 2 * controls - 3
+
+
+@pytest.mark.parametrize(("controls", "clean", "depth"), [(32, 2, 19), (33, 3, 17), (50, 8, 15), (1000, 2, 45)])
+def test_few_clean_wires_give_logarithmic_depth(controls, clean, depth):
+    gates = controlled_x(range(controls), controls, range(controls + 1, controls + 1 + clean), shallow=True)
+    circuit = Circuit.of(controls + 1, gates)
+    assert (circuit.toffolis, circuit.toffoli_depth) == (2 * controls - 3, depth)
+    if controls <= 50:
+        verify(trace(lambda x: x == 2**controls - 1, [controls]), circuit)
 
 
 def test_a_tree_is_shallow_and_a_long_chain_needs_no_recursion():
