@@ -18,6 +18,6 @@ arithmetic that wraps around in NumPy scalars, and never mix signed with unsigne
 [12, 32]
 """
 
-from thsynth._compiled import in_threads, kernel, lowest_bit, popcount
+from thsynth._compiled import in_threads, kernel, lowest_bit, popcount, subroutine
 
-__all__ = ["in_threads", "kernel", "lowest_bit", "popcount"]
+__all__ = ["in_threads", "kernel", "lowest_bit", "popcount", "subroutine"]

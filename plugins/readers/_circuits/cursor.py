@@ -38,12 +38,16 @@ class Lines(Cursor):
     def describe(self, position: int) -> str:
         return f"line {line_at(self.text, position)}"
 
-    def between(self, start: int, end: int, separators: str = "\n") -> Iterator[str]:
-        """The pieces of that part of the text which are not blank."""
-        for found in re.compile(rf"[^\s{separators}][^{separators}]*").finditer(self.text, start, end):
+    def between(
+        self, start: int, end: int, separators: str = "\n", read_run: Callable[[int, int], int] = min
+    ) -> Iterator[str]:
+        """The pieces of that part of the text which are not blank. After each, `read_run` may take some more."""
+        piece = re.compile(rf"[^\s{separators}][^{separators}]*")
+        while found := piece.search(self.text, start, end):
             self.position = found.start()
             self.poll()
             yield found[0].rstrip()
+            start = read_run(found.end(), end)
 
 
 def check_expansion(calls: Callable[[str | None], Iterable[tuple[str | None, int]]]) -> None:

@@ -2,35 +2,50 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 
-import attrs
+import numpy as np
 
 from thsynth import Circuit, Gate, Reading, Signature, Source, limits
-from thsynth.algebra import controlled_x
-from thsynth.plugins.readers._circuits.ops import Op, Ops, h, half_turns, x
+from thsynth.algebra import Integers, controlled_x
+from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, h, half_turns, x
+from thsynth.plugins.readers._circuits.run_lowering import lowered
 from thsynth.plugins.readers._lines import Poll
 from thsynth.plugins.readers._matrices.rounding import NOISE, half_turn, phase_note
 
+_MINUS = (x(0) + h(0)) * 4
 
-def circuit_of(ops: Ops, qubits: int, width: int, signature: Signature, source: Source) -> Reading:
+
+def circuit_of(
+    ops: Ops, runs: Sequence[Integers], qubits: int, width: int, signature: Signature, source: Source
+) -> Reading:
     """Gates with many controls share the clean wires that the source allows."""
     poll, clean = source.poll, _clean_wires(qubits, width, source)
     angle = math.fsum(op.angle for op in ops if not op.wires)
-    has_signs = any(op.kind == "phase" and op.wires for op in ops)
-    known: dict[Op, list[Gate]] = {}
-    gates: list[Gate] = []
-    for op in _signs_as_flips(ops, poll) if has_signs else ops:
-        if op not in known:
+    has_signs = any(op.kind == "phase" and op.wires for op in ops) or any((run[:, 0] == RUN_SIGN).any() for run in runs)
+    known: dict[Op, tuple[bytes, bytes]] = {}
+    codes, operands, waiting = bytearray(), bytearray(), bytearray(width)
+    is_negative = math.cos(angle - (reduced := half_turn(angle))) < 0
+    for op in itertools.chain(_signs_as_flips(ops, waiting, poll) if has_signs else ops, _MINUS * is_negative):
+        if not (packed := known.get(op)):
             poll()
-            known[op] = _gates(op, width, clean)
-        gates += known[op]
-        if len(gates) > limits.MAX_GATES:
-            limits.check_length(len(gates), "gates")
-    if math.cos(angle - (reduced := half_turn(angle))) < 0:
-        gates += [Gate.of("x", 0), Gate.of("h", 0)] * 4
-    circuit = attrs.evolve(Circuit.of(qubits, gates), signature=signature)
+            if op.kind == "run":
+                packed = lowered(runs[op.position], waiting, has_signs)
+            else:
+                packed = known[op] = _packed(_gates(op, width, clean))
+        codes += packed[0]
+        operands += packed[1]
+        if len(codes) > limits.MAX_GATES:
+            limits.check_length(len(codes), "gates")
+    arrays = np.frombuffer(codes, np.uint8), np.frombuffer(operands, np.intc).reshape(-1, 3)
+    circuit = Circuit.from_arrays(qubits, *arrays, signature=signature)
     return Reading(circuit, changes=[phase_note(reduced)] * (abs(reduced) > NOISE))
+
+
+def _packed(gates: list[Gate]) -> tuple[bytes, bytes]:
+    rows = array("i", [wire for gate in gates for wire in (*gate.wires, -1, -1)[:3]])
+    return bytes([Gate.NAMES.index(gate.name) for gate in gates]), rows.tobytes()
 
 
 def _clean_wires(qubits: int, width: int, source: Source) -> range:
@@ -54,27 +69,26 @@ def _gates(op: Op, width: int, clean: range) -> list[Gate]:
     return controlled_x(controls, target, [] if idle else [width], idle)
 
 
-def _signs_as_flips(ops: Ops, poll: Poll) -> Iterator[Op]:
+def _signs_as_flips(ops: Ops, waiting: bytearray, poll: Poll) -> Iterator[Op]:
     """A sign is an X between two H gates. Each H waits until its wire is used, so that H·CCZ·H is a bare Toffoli."""
-    waiting: set[int] = set()
     for op in ops:
         poll()
         if op.kind == "h":
-            waiting ^= {op.wires[0]}
+            waiting[op.wires[0]] ^= 1
             continue
         target = None
         if op.kind == "phase":
             if not op.wires or not (half_turns(op) or 0) % 2:
                 continue
-            target = next((wire for wire in reversed(op.wires) if wire in waiting), op.wires[-1])
+            target = next((wire for wire in reversed(op.wires) if waiting[wire]), op.wires[-1])
             (op,) = x(*[wire for wire in op.wires if wire != target], target)
-            waiting ^= {target}
+            waiting[target] ^= 1
         for wire in op.wires:
-            if wire in waiting:
-                waiting.remove(wire)
+            if waiting[wire]:
+                waiting[wire] = 0
                 yield from h(wire)
         yield op
         if target is not None:
-            waiting.add(target)
-    for wire in sorted(waiting):
+            waiting[target] = 1
+    for wire in itertools.compress(itertools.count(), waiting):
         yield from h(wire)

@@ -1,19 +1,42 @@
 """What .qc and RevLib files have in common: named wires, subcircuits, and a gate on each line."""
 
+import itertools
 import re
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from thsynth import InputError, LimitError, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines, check_expansion, count
 from thsynth.plugins.readers._circuits.ops import Ops, inverse, power
 from thsynth.plugins.readers._circuits.program import Program
+from thsynth.plugins.readers._circuits.runs import NETLIST, Runs
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
 
 GateReader = Callable[[Program, str, Sequence[int], Sequence[int]], Ops]
 """From a name in lower case, the wires and the negated ones among them."""
 
+_SIMPLE = (
+    "x",
+    "not",
+    "cnot",
+    "cx",
+    "ccx",
+    "tof",
+    "toffoli",
+    "t1",
+    "t2",
+    "t3",
+    "z",
+    "zd",
+    "cz",
+    "ccz",
+    "h",
+    "swap",
+    "f2",
+    "f3",
+)
 _MOST_REMARKS = 100
 _REMARK = re.compile(r"(?i)\.(?!(?:inver\w*|reversed?|adjoint|phase|perm\w*|repeat|include|import)$)[a-z]\w*")
 _GATE = re.compile(r"([^\s,(^]++(?: *\((?:[^()]|\([^()]*\))*\))?)(?: *\^ *(\d{1,18}))?(?![^\s,])(.*)")
@@ -41,7 +64,8 @@ class Netlist:
 
     def marks(self, pattern: str) -> Iterator[re.Match[str]]:
         """The statements that begin with a keyword, as the keyword and the rest."""
-        for found in re.finditer(rf"(?im)(?:^|;)[ \t]*+({pattern})(?![^\s;(])([^\n;]*)", self.lines.text):
+        mark, text = rf"[ \t]*+((?i:{pattern}))(?![^\s;(])([^\n;]*)", self.lines.text
+        for found in filter(None, itertools.chain([re.match(mark, text)], re.finditer(rf"[\n;]{mark}", text))):
             self.lines.position = found.start(1)
             self.lines.poll()
             yield found
@@ -81,12 +105,23 @@ class Netlist:
 
         if self._subcircuits:
             check_expansion(calls)
-        for ops, name in self._gates(main, self.wires):
+        runs = Runs(self.program, self.lines, NETLIST, self._simple_gates, self._registers)
+        for ops, name in self._gates(self.lines.between(main.start, main.end, "\n;", runs.read), self.wires):
             self.program.add(ops, name)
 
-    def _gates(self, block: Block, wires: Mapping[str, int]) -> Iterator[tuple[Ops, str]]:
+    def _simple_gates(self) -> Iterator[tuple[str, Ops]]:
+        for name, size in itertools.product(_SIMPLE, (1, 2, 3)):
+            with suppress(InputError):
+                ops = self._read_gate(self.program, name, range(size), ())
+                spellings = {name, name.upper(), name.capitalize()}
+                yield from ((each, ops) for each in spellings if self._subcircuit(each) is None)
+
+    def _registers(self) -> dict[str, range]:
+        return {name: range(wire, wire + 1) for name, wire in self.wires.items()}
+
+    def _gates(self, statements: Iterable[str], wires: Mapping[str, int]) -> Iterator[tuple[Ops, str]]:
         known: dict[str, tuple[Ops, str]] = {}
-        for statement in self.statements(block.start, block.end):
+        for statement in statements:
             if statement not in known:
                 known[statement] = self._gate(statement, wires)
             yield known[statement]
@@ -119,7 +154,7 @@ class Netlist:
         if (name, operands) not in self._expanded:
             ops: Ops = []
             wires = ChainMap(dict(zip(block.parameters, operands, strict=True)), self.wires)
-            for more, _ in self._gates(block, wires):
+            for more, _ in self._gates(self.statements(block.start, block.end), wires):
                 limits.check_length(len(ops) + len(more), "gates")
                 ops += more
             self._expanded[name, operands], self.lines.position = ops, call

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from thsynth import InputError, limits
+from thsynth.algebra import Integers
 from thsynth.plugins.readers._numbers import eighths
 
 PI = math.pi
@@ -14,7 +15,8 @@ class Op(NamedTuple):
     """ "x" flips the last wire if the others are 1. "phase" turns by `angle` if all the wires, if any, are 1.
 
     A whole program may also hold "measure" and the corrections, as Gate has them, and "zero": the claim,
-    made at `position` in the input, that a wire holds 0.
+    made at `position` in the input, that a wire holds 0. A "run" stands for the program's array of ops number
+    `position`. Each row there is an index into RUN_KINDS, and then three wires, padded with -1.
     """
 
     kind: str
@@ -24,6 +26,8 @@ class Op(NamedTuple):
 
 
 Ops = list[Op]
+RUN_KINDS = (("x", 0.0), ("h", 0.0), ("phase", PI))
+RUN_X, RUN_H, RUN_SIGN = range(3)
 
 
 def h(wire: int) -> Ops:
@@ -68,6 +72,19 @@ def moved(ops: Ops, places: Sequence[int] | Mapping[int, int]) -> Ops:
     """With each wire w renamed `places[w]`."""
     renamed = {op: Op(op.kind, tuple([places[wire] for wire in op.wires]), *op[2:]) for op in set(ops)}
     return [renamed[op] for op in ops]
+
+
+def written_out(ops: Ops, runs: Sequence[Integers]) -> Ops:
+    """With each run as its ops."""
+    listed: Ops = []
+    for op in ops:
+        if op.kind != "run":
+            listed.append(op)
+            continue
+        for index, *wires in runs[op.position].tolist():
+            kind, angle = RUN_KINDS[index]
+            listed.append(Op(kind, tuple(wires[: 3 - wires.count(-1)]), angle))
+    return listed
 
 
 def inverse(ops: Ops) -> Ops:

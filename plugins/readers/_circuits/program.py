@@ -6,13 +6,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from thsynth import InputError, LimitError, Reading, Signature, Source, limits
+from thsynth.algebra import Integers
 from thsynth.plugins.readers._circuits.ancillas import without_claims
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
 from thsynth.plugins.readers._circuits.lowering import circuit_of
-from thsynth.plugins.readers._circuits.ops import Op, Ops, half_turns, is_real, moved
+from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, half_turns, is_real, moved, written_out
 from thsynth.plugins.readers._circuits.recognition import CCZ_LENGTH, as_ccz, as_real
 from thsynth.plugins.readers._circuits.simulation import is_exact, operator_of
 from thsynth.plugins.readers._circuits.standard import Standard
@@ -50,6 +52,8 @@ class Program:
         self._used: set[int] = set()  # by the first `_looked_at` ops
         self._looked_at = 0
         self._ops: Ops = []
+        self._runs: list[Integers] = []
+        self._in_runs = 0  # ops, beyond the one that stands for each
         self._qubits = 0
         self._first_foreign: _Foreign | None = None
         self._one_qubit_gates: dict[tuple[Standard, tuple[float, ...]], Ops] = {}
@@ -77,7 +81,7 @@ class Program:
                 self._touch(op.wires[op.kind.startswith("if_") :])
         if not self._first_foreign and not is_real(ops):
             self._first_foreign = _Foreign(gate, self.cursor.position, len(self._ops))
-        limits.check_length(len(self._ops) + len(ops), "gates")
+        limits.check_length(len(self._ops) + self._in_runs + len(ops), "gates")
         self._ops += ops
         if (foreign := self._first_foreign) and len(self._ops) >= foreign.op + CCZ_LENGTH:
             if len(self._ops) == foreign.op + CCZ_LENGTH and (ccz := as_ccz(self._ops[foreign.op :])):
@@ -85,6 +89,16 @@ class Program:
             elif self._qubits > limits.MAX_QUBITS:
                 self.cursor.position = foreign.position
                 raise self._too_wide(foreign.gate)
+
+    @property
+    def takes_runs(self) -> bool:
+        """Whether the next real gates need no look at them one by one."""
+        return not self._collapsed and not self._first_foreign
+
+    def add_run(self, rows: Integers) -> None:
+        self._in_runs += len(rows) - 1
+        self.add([Op("run", (), position=len(self._runs))], "run")
+        self._runs.append(rows)
 
     def relabel(self, swaps: Ops) -> None:
         """Swaps at the very end, which final measurements do not stand in the way of."""
@@ -180,7 +194,13 @@ class Program:
         ops = set(self._ops)
         written = {op.wires[-1] for op in ops if op.wires and op.kind not in ("phase", "zero")}
         read = {wire for op in ops if len(op.wires) > 1 for wire in op.wires}
-        if any(self.is_ancilla[wire] for wire in read - written):
+        is_written, is_read = np.zeros((2, len(self.is_ancilla) + 1), bool)  # The padding points at the last place.
+        is_written[list(written)] = is_read[list(read)] = True
+        for run in self._runs:
+            kinds, a, b, c = run.T
+            is_written[np.where(kinds == RUN_SIGN, -1, np.where(c >= 0, c, np.where(b >= 0, b, a)))] = True
+            is_read[np.where(b >= 0, a, -1)] = is_read[b] = is_read[c] = True
+        if (is_read & ~is_written)[:-1][self.is_ancilla].any():
             raise InputError(
                 f"a qubit of {name} controls gates but nothing is ever computed into it. Beside q alone, {name} means "
                 "clean ancillas, which start at 0. If it holds data, give it another name; if not, remove those gates"
@@ -194,7 +214,9 @@ class Program:
         order = sorted(range(len(self.is_ancilla)), key=self.is_ancilla.__getitem__)
         places = {wire: place for place, wire in enumerate(order)}
         if order != sorted(order):
-            ops = moved(ops, places)
+            ops, renamed = moved(ops, places), np.append(np.argsort(order), -1)
+            for run in self._runs:
+                run[:, 1:] = renamed[run[:, 1:]]
         registers = {name: [places[wire] for wire in wires] for name, wires in self.registers.items()}
         signature = Signature(registers, {places[wire]: 0 for wire in self._zeros})
         constants = {places[wire]: value for wire, value in self.declared_constants.items()}
@@ -210,8 +232,9 @@ class Program:
         if not self._first_foreign:
             is_open = self._source.restricted or self._zeros
             if kinds["zero"] and not is_open and all(op.wires[0] >= qubits for op in ops if op.kind == "zero"):
-                ops, width = without_claims(ops, qubits, width, self.cursor)
-            return circuit_of(ops, qubits, width, signature, self._source)
+                ops, width = without_claims(written_out(ops, self._runs), qubits, width, self.cursor)
+                self._runs.clear()
+            return circuit_of(ops, self._runs, qubits, width, signature, self._source)
         gate, self.cursor.position, _ = self._first_foreign
         with self.cursor.numbered():
             if qubits > limits.MAX_QUBITS:
@@ -220,7 +243,7 @@ class Program:
                 raise InputError(f"{_foreign(gate)}, as it must be where a data qubit begins with a reset")
             if kinds["measure"]:
                 raise InputError(f"{_foreign(gate)}, as it must be where qubits are measured midway. {_USE_THE_PASS}")
-        return operator_of(ops, qubits, width, self.cursor, self._typed_error)
+        return operator_of(written_out(ops, self._runs), qubits, width, self.cursor, self._typed_error)
 
     def _all_notes(self, measurements: int) -> list[str]:
         notes = []
@@ -240,7 +263,8 @@ class Program:
         return self.is_ancilla[wire] or wire in self._zeros or self._source.restricted
 
     def _is_used(self, wire: int) -> bool:
-        self._used.update(each for op in self._ops[self._looked_at :] for each in op.wires)
+        for op in self._ops[self._looked_at :]:
+            self._used.update(np.unique(self._runs[op.position][:, 1:]).tolist() if op.kind == "run" else op.wires)
         self._looked_at = len(self._ops) if self._first_foreign is None else self._first_foreign.op
         return wire in self._used
 

@@ -1,14 +1,14 @@
 """OpenQASM 2, and the part of OpenQASM 3 that is fixed before the program runs."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from thsynth import InputError, LimitError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines
 from thsynth.plugins.readers._circuits.ops import Ops
 from thsynth.plugins.readers._circuits.program import Outcome, Program
 from thsynth.plugins.readers._circuits.qasm_declarations import DECLARATIONS, Declarations, version_of
-from thsynth.plugins.readers._circuits.qasm_gates import Gates
+from thsynth.plugins.readers._circuits.qasm_gates import SIMPLE, Gates
 from thsynth.plugins.readers._circuits.qasm_loops import TYPE, Loop, least_gates
 from thsynth.plugins.readers._circuits.qasm_phases import with_either_phase
 from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
@@ -23,6 +23,7 @@ from thsynth.plugins.readers._circuits.qasm_syntax import (
     unreadable,
     without_comments,
 )
+from thsynth.plugins.readers._circuits.runs import QASM, Runs
 
 _PARAMETER = re.compile(rf"{TYPE}({NAME})")
 _ASSIGNMENT = re.compile(r"([^=]*+)=\s*(?:measure\b(.*))?", re.DOTALL)
@@ -75,15 +76,28 @@ class _Qasm:
         self._outcomes: dict[int, Outcome] = {}
         self._known: dict[str, tuple[Ops, str]] = {}  # gate calls outside every block
         self._wires: dict[str, int] = {}  # and their operands that are one qubit
+        self._runs = Runs(program, lines, QASM, self._simple_gates, self._registers)
         self._work = self._depth = 0
 
     def read(self) -> Reading:
         with self._lines.numbered():
             self._declarations.declare_physical_qubits()
-            self._run(statements(self._lines), self._globals)
+            self._run(statements(self._lines, self._runs.read), self._globals)
         if self._declarations.anc_is_clean:
             self._program.check_ancillas_are_scratch("anc")
         return self._program.reading()
+
+    def _simple_gates(self) -> Iterator[tuple[str, Ops]]:
+        for name in SIMPLE:
+            if name not in self._subroutines and (gate := self.gates.plain(name)):
+                yield name, gate.ops(*range(gate.wires))
+
+    def _registers(self) -> dict[str, range]:
+        return {
+            name: each.members
+            for name, each in self._globals.names.items()
+            if isinstance(each, Register) and each.kind == "qubit" and isinstance(each.members, range)
+        }
 
     def _run(self, block: Iterable[Statement], scope: Scope) -> None:
         self._depth += 1
@@ -128,6 +142,7 @@ class _Qasm:
             raise InputError(f"a ';' or a block in braces is missing in {text[:40]!r}")
         elif keyword == "opaque":
             self.gates.declare_opaque(text)
+            self._runs.forget_gates()
         elif keyword in DECLARATIONS:
             if measured := self._declarations.declare(keyword, text, scope):
                 self._measure(*measured, scope)
@@ -145,6 +160,7 @@ class _Qasm:
     def _open(self, keyword: str, head: str, body: list[Statement], scope: Scope) -> None:
         if keyword in ("gate", "def"):
             self._known.clear()  # A name may now mean another gate.
+            self._runs.forget_gates()
         if keyword == "gate":
             self.gates.define(f"gate {head}", body)
         elif keyword == "def":

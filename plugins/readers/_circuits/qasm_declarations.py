@@ -40,7 +40,7 @@ class Declarations:
         if self._is_physical:
             highest = max((int(found[1][:20]) for found in re.finditer(r"\$(\d+)", self._text)), default=-1)
             for wire in self._program.declare(highest + 1):
-                self._globals.bind(f"${wire}", Register("qubit", [wire]))
+                self._globals.bind(f"${wire}", Register("qubit", range(wire, wire + 1)))
 
     def declare(self, keyword: str, text: str, scope: Scope) -> tuple[str, str] | None:
         """The qubits and the bits, if this declares bits that start as the outcomes of a measurement."""

@@ -28,6 +28,9 @@ SPECIFIED = {
 }
 """The gates to which OpenQASM 3 and its stdgates.inc give another global phase than Qiskit does."""
 
+SIMPLE = {name: look_up(name, 0) for name in ("x", "cx", "CX", "ccx", "h", "z", "cz", "ccz", "swap", "cswap")}
+"""The gates that most of a long file consists of."""
+
 
 @attrs.frozen(eq=False)
 class Definition:
@@ -121,7 +124,7 @@ class Gates:
 
     def plain(self, name: str) -> Standard | None:
         """The standard gate of this name, if it has no angles and the file says nothing of it."""
-        gate = STANDARD.get(name)
+        gate = SIMPLE.get(name) or STANDARD.get(name)
         return None if not gate or gate.angles or name in self._definitions or name in self._opaque else gate
 
     def parse_call(self, text: str) -> Call:

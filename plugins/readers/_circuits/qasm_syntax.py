@@ -1,7 +1,7 @@
 """OpenQASM as statements and blocks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from thsynth import InputError, LimitError, limits
@@ -83,11 +83,22 @@ def take_asides(lines: Lines) -> list[str]:
     return nouns
 
 
-def statements(lines: Lines) -> Iterator[Statement]:
-    """The outermost statements."""
+def statements(lines: Lines, read_run: Callable[[int, int], int]) -> Iterator[Statement]:
+    """The outermost statements. After each, `read_run` may take those that follow, and say where it stopped."""
     if (total := lines.text.count(";")) > limits.MAX_GATES + _OTHER_STATEMENTS:
         limits.check_length(total, "statements")
-    return _block(_STATEMENT.finditer(lines.text), lines, 0)
+    position = 0
+
+    def pieces() -> Iterator[re.Match[str]]:
+        nonlocal position
+        while position < len(lines.text) and (found := _STATEMENT.match(lines.text, position)):
+            position = found.end()
+            yield found
+
+    for statement in _block(pieces(), lines, 0):
+        yield statement
+        if not statement.text.startswith(("if", "else")):  # An `else` must follow its `if` at once.
+            position = read_run(position, len(lines.text))
 
 
 def _block(pieces: Iterator[re.Match[str]], lines: Lines, depth: int) -> Iterator[Statement]:
