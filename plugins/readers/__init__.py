@@ -36,7 +36,8 @@ class _ByContent(Reader):
     def read(self, source: Source) -> Reading | None:
         if not re.search(self._mark, head := _head(source), re.MULTILINE):
             return None
-        limits.check_file_size(len(source.data), is_circuit=self.name not in _NO_CIRCUITS)
+        is_circuit = '"gates"' in head if self.name == "json" else self.name not in _NO_CIRCUITS
+        limits.check_file_size(len(source.data), is_circuit=is_circuit)
         if len(head) == _HEAD and (position := head.find("\0")) >= 0:
             line = head.count("\n", 0, position) + 1
             raise InputError(f"line {line}: this is binary data, not text; the file may be damaged")

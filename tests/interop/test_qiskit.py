@@ -176,10 +176,10 @@ def test_a_constant_loop_is_unrolled():
     assert from_qiskit(circuit).matrix == Circuit(2, gates(expected) * 2).matrix()
 
 
-def test_an_ancilla_register_that_is_taken_as_data_is_noted():
+def test_an_ancilla_register_declares_constants():
     reading = from_qiskit(QuantumCircuit(QuantumRegister(2, "x"), AncillaRegister(1, "work")))
     assert reading.operator.qubits == 3
-    assert "AncillaRegister 'work' as data" in reading.notes[0]
+    assert reading.declared.constants == ((2, 0),)
 
 
 @pytest.mark.parametrize("dumps", [qasm2.dumps, qasm3.dumps])

@@ -114,7 +114,7 @@ def test_a_circuit_never_comes_back_with_more_toffolis():
         (QASM2 + "qreg q[1];\ncreg c[1]\nx q[0];", "';' is missing"),
         (QASM2 + "qreg q[1];\nbarrier q\nx q[0];", "';' is missing"),
         (QASM2 + "qreg q[1]; creg c[1];\nx q; measure q -> c;\nx q;", "line 5: a gate follows a measurement"),
-        (QASM2 + "qreg q[1]; reset q;", "reset"),
+        (QASM2 + "qreg q[1]; measure q; reset q;", "reset"),
         (QASM2 + "qreg q[1]; gate g a { g a; }", "'g' is not defined"),
         (QASM2 + "qreg q[1]; qreg anc[1]; h anc; t anc; h anc;", "ancilla does not return"),
         ('Inputs: 0:Qbit\nQGate["not"](1)\nOutputs: 0:Qbit', "line 2: wire 1"),

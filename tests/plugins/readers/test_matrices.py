@@ -219,7 +219,7 @@ def test_a_rotation_near_the_identity_is_not_the_identity(angle):
         ('{"entries": [[1]]}', "sqrt2_exponent"),
         ('{"permutation": [0], "permutation": [1, 0]}', "given twice"),
         ('{"permutation": [0, 1}', "line 1, column 22"),
-        ('{"format_version": 3, "qubits": 1, "gates": []}', "format_version 3"),
+        ('{"format_version": 4, "qubits": 1, "gates": []}', "format_version 4"),
         (saved(np.save, np.array([[1, None]], dtype=object)), "never unpickled"),
         (saved(np.save, np.eye(64))[:500], "cut short"),
         (b"PK\x03\x04\x14\x00\x06\x00\x08\x00\x00\x00!\x00" + bytes(range(1, 200)), "binary file"),
@@ -257,9 +257,17 @@ def test_limits(text):
 
 def test_a_file_past_the_size_limit_is_not_loaded(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
-        file.truncate(257 * 2**20)
-    with pytest.raises(LimitError, match="256 MB"):
+        file.truncate(2 * 2**30 + 1)
+    with pytest.raises(LimitError, match="2 GB"):
         thsynth.read(tmp_path / "huge")
+
+
+def test_only_a_circuit_or_netlist_may_pass_the_smaller_limit(monkeypatch):
+    monkeypatch.setattr("thsynth.limits.MAX_FILE_BYTES", 8)
+    assert read_text("qreg q[1]; x q;").operator.qubits == 1
+    for text in ("[[0, 1], [1, 0]]", '{"permutation": [1, 0]}', "dim 2 X[0,1]"):
+        with pytest.raises(LimitError, match="no circuit or netlist"):
+            read_text(text)
 
 
 @pytest.mark.parametrize(

@@ -31,9 +31,9 @@ def test_a_revlib_definition_says_what_its_gate_means():
     ("text", "note"),
     [
         (REAL + ".inputs a b c\n.outputs b a c\n.begin\n.end", "the other order of .outputs"),
-        (REAL + ".constants -01\n.begin\n.end", "2 constant wires as data"),
-        (REAL + ".garbage 1--\n.begin\n.end", "1 garbage wire"),
-        (".v a b\n.i a\nBEGIN\nEND", "1 wire that .i does not list"),
+        (REAL + ".constants -0\n.begin\n.end", "did not use .constants"),
+        (REAL + ".garbage 1x-\n.begin\n.end", "did not use .garbage"),
+        (".v a b\n.i a\n.c 0 1\nBEGIN\nEND", "took no wire as a constant"),
         (".v a b\n.i a b\n.o b a\nBEGIN\nEND", "the other order of .o"),
     ],
 )
@@ -61,7 +61,7 @@ def test_a_wide_truth_table():
         (".v a\nBEGIN\nEND\nBEGIN\nX a\nEND", "line 4: there is one main circuit"),
         (".v a\nBEGIN f\nf\nEND\nBEGIN\nf\nEND", "calls itself"),
         (".v a\nBEGIN\nX^999999999999 a\nEND", "past the limit"),
-        (".v a\nBEGIN f\nX^3000 a\nEND\nBEGIN\n" + "f\n" * 3000 + "END", "9,000,000 gates"),
+        (".v a\nBEGIN f\nX^30000 a\nEND\nBEGIN\n" + "f\n" * 3000 + "END", "90,000,000 gates"),
         (".v a\nBEGIN\nRZ(1.0) a\nEND", "ambiguous.*QCViewer"),
         (".v a b\nBEGIN\nX a | b\nEND", "QCViewer"),
         (".v a\nBEGIN\nX^-1 a\nEND", "cannot read"),

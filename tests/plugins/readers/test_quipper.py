@@ -86,7 +86,7 @@ def test_a_measured_ancilla_may_be_discarded_and_made_anew():
         (circuit("QMeas(0)\nQNot(1) with controls=[+0c]"), "not one matrix"),
         (circuit("QMeas(0)\nQNot(0)"), "follows a measurement"),
         ("Inputs: 0:Qbit\nQInit0(1)\nQNot(1)\nOutputs: 0:Qbit, 1:Qbit", "output wire 1 is no input"),
-        (circuit(f"{CALL.replace('[', '(x2000000)[')} (0,1) -> (0,1)\n" * 2) + STEP, "8,000,000 gates"),
+        (circuit(f"{CALL.replace('[', '(x20000000)[')} (0,1) -> (0,1)\n" * 2) + STEP, "80,000,000 gates"),
         (circuit("CInit1(5)"), "CInit1 is not read"),
         ("Inputs: 0:Qbit, 1:Qbit\nOutputs: 0:Qbit", "wire 1 is missing"),
         ("Inputs: 0:Qbit\nOutputs: 0:Qbit, 1:Qbit", "output wire 1"),
