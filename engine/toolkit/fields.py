@@ -70,7 +70,8 @@ class Ring:
 
     def fixed_by(self, times: int) -> list[int]:
         """A basis of the elements that so many squarings leave alone."""
-        return gf2.kernel(self.frobenius(1 << bit, times) ^ 1 << bit for bit in range(self.degree))
+        images = self.powers(self.frobenius(0b10, times), self.degree)
+        return gf2.kernel(image ^ 1 << bit for bit, image in enumerate(images))
 
     def is_field(self) -> bool:
         # The first test rules out a repeated factor, and Berlekamp's count of factors does the rest.
@@ -161,7 +162,8 @@ def field_forms(field: Ring) -> list[int]:
         return [1]
     _, over, plan = _tower(field.degree)
     size = field.degree // over
-    tower = gf2.Basis(field.times(power, unit) for power in field.powers(0b10, size) for unit in field.subfield(over))
+    units = field.subfield(over)
+    tower = gf2.Basis(field.times(power, unit) for power in field.powers(0b10, size) for unit in units)
     coordinates = gf2.transpose((tower.split(1 << bit)[1] for bit in range(field.degree)), field.degree)
     return [gf2.combine(coordinates, form) for form in _evaluations(over, size, plan)]
 

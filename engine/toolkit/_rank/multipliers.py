@@ -2,7 +2,8 @@
 
 With its factors in three registers, a form is a bilinear map from two of them to the third. That map multiplies
 polynomials, modulo some polynomial or not, if there are bases in which the product of a_i and b_j depends only
-on i + j. Such bases are grown from guesses of 1 and x.
+on i + j. Such bases are grown from guesses of 1 and x. A product in a ring is also seen with one stray term more or
+less, as when one of its ANDs has been folded away: a guess in 16 is then blind to that term.
 """
 
 import itertools
@@ -14,7 +15,7 @@ from thsynth.toolkit._rank.registers import by_register
 from thsynth.toolkit._rank.terms import Term, grouped, in_coordinates
 from thsynth.toolkit.fields import Ring, field_forms, polynomial_forms
 
-_GUESSES = 60
+_GUESSES, _GUESSES_PER_BIT = 60, 4
 
 
 class _Map:
@@ -70,9 +71,9 @@ def _rebuild(terms: list[Term], rng: random.Random, poll: Callable[[], None]) ->
     for guess in _ring_guesses(product, rng) if reduced else _polynomial_guesses(product, rng):
         poll()
         if found := _power_bases(product, *guess):
-            a_powers, b_powers, values = found
+            a_powers, b_powers, values, strays = found
             a_forms, b_forms = _dual(a_powers, left.vectors), _dual(b_powers, right.vectors)
-            built = _build(values, len(left), len(right))
+            built = [*_build(values, len(left), len(right)), *strays]
             new = [(gf2.combine(a_forms, a), gf2.combine(b_forms, b), c) for a, b, c in built]
             return new if len(new) < len(terms) else None
     return None
@@ -80,7 +81,7 @@ def _rebuild(terms: list[Term], rng: random.Random, poll: Callable[[], None]) ->
 
 def _ring_guesses(product: _Map, rng: random.Random) -> Iterator[tuple[int, int, int]]:
     """Guesses of 1 and x on the left, and 1 on the right. In a ring, any units and a generator will do."""
-    for _ in range(_GUESSES):
+    for _ in range(_GUESSES + _GUESSES_PER_BIT * min(product.left, 32)):
         yield rng.getrandbits(product.left), rng.getrandbits(product.left), rng.getrandbits(product.right)
 
 
@@ -115,8 +116,10 @@ def _lowest_degrees(product: _Map, lower: list[int], other_lower: list[int]) -> 
     return lower[0], next(a for a in space if a != lower[0])
 
 
-def _power_bases(product: _Map, one: int, x: int, other_one: int) -> tuple[list[int], list[int], list[int]] | None:
-    """The powers of x on both sides, and the value of each power of x in the product. None if the guess is wrong."""
+def _power_bases(
+    product: _Map, one: int, x: int, other_one: int
+) -> tuple[list[int], list[int], list[int], list[Term]] | None:
+    """The powers of x on both sides, the value of each power in the product, and any stray. None for a wrong guess."""
     b_powers = _powers(other_one, product.times(x), product.times(one))
     if b_powers is None:
         return None
@@ -124,12 +127,19 @@ def _power_bases(product: _Map, one: int, x: int, other_one: int) -> tuple[list[
     a_powers = _powers(one, swapped.times(b_powers[1]), swapped.times(other_one))
     if a_powers is None:
         return None
-    values: dict[int, int] = {}
-    for i, row in enumerate(map(product.times, a_powers)):
-        for j, value in enumerate(gf2.combine(row, b) for b in b_powers):
-            if values.setdefault(i + j, value) != value:
+    values: list[int] = []
+    modulus, stray_left, stray = None, 0, (0, 0)
+    for i, images in enumerate(map(product.times, a_powers)):
+        row = [gf2.combine(images, b) for b in b_powers]
+        if i == 1:
+            modulus = gf2.Basis(values).express(row[-1])
+        values += row[-bool(i) :] if modulus is None else [gf2.combine(values[-len(row) :], modulus)]
+        if errors := {j: value ^ values[i + j] for j, value in enumerate(row) if value != values[i + j]}:
+            found = sum(1 << j for j in errors), max(errors.values())
+            if len(set(errors.values())) > 1 or (stray_left and found != stray):
                 return None
-    return a_powers, b_powers, list(values.values())
+            stray_left, stray = stray_left | 1 << i, found
+    return a_powers, b_powers, values, [(stray_left, *stray)] if stray_left else []
 
 
 def _powers(start: int, times_x: list[int], times_one: list[int]) -> list[int] | None:
