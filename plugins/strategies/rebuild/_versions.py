@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from thsynth import Circuit, Context, Function, Network, NoResultError, Problem
+from thsynth.plugins.strategies.rebuild._pieces import improvements
 from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import Rewriting
 from thsynth.toolkit.optimiser import optimise
@@ -34,6 +35,8 @@ class History:
         effort = 0 if problem.quick else problem.effort * problem.options["effort"]
         if self.is_complete or not effort:
             return
+        for network, rewritings in improvements(self.versions[-1].network, problem, context):
+            yield self._add(network, rewritings)
         network = self.versions[-1].network
         ticks = effort * min(_MOST_TICKS, _TICKS_PER_AND * network.and_count)
         rewriting = optimise(network, context, ticks=ticks, seed=problem.seed, jobs=problem.jobs)

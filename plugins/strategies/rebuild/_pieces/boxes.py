@@ -1,0 +1,86 @@
+"""Find S-boxes and look-ups: many ANDs that depend on few sums."""
+
+import heapq
+import itertools
+from collections import Counter, defaultdict
+
+from thsynth.plugins.strategies.rebuild._pieces.piece import Sums
+
+MOST_LEAVES = 16
+_FEWEST_LEAVES = 4  # Anything smaller is one window of the optimiser.
+_WIDEST = 40  # sums, on the way down through a box
+_FIRST_TICKS, _TICKS_PER_AND = 300_000, 400  # What the search may spend, and what an AND in a box adds to that.
+
+
+def find_boxes(sums: Sums) -> list[list[int]]:
+    """Disjoint sets of ANDs. Each is grown from one AND: down to a narrow cut, and up to all that the cut decides."""
+    finder, boxes, shapes, context = _Finder(sums), list[list[int]](), Counter[tuple[int, int]](), sums.context
+    limit, failures = context.spent + _FIRST_TICKS, 0
+    seeds = (signal for signal in reversed(sums.operands) if signal not in finder.taken)
+    # Failures space the seeds out, so that a long stretch without boxes is soon crossed.
+    while context.spent < limit and (seed := next(itertools.islice(seeds, failures // 8, None), 0)):
+        grown = ((finder.decided_by(cut), len(cut)) for cut in finder.cuts(seed))
+        box, leaves = max(grown, key=lambda each: _density(len(each[0]), each[1]), default=([], 1))
+        failures = 0 if len(box) > leaves else failures + 1
+        if not failures:
+            boxes.append(box)
+            finder.taken.update(box)
+            shapes[len(box), leaves] += 1
+            if 4 * shapes[len(box), leaves] > len(boxes):  # Boxes that are all different are too small to solve.
+                limit += _TICKS_PER_AND * len(box)
+    return boxes
+
+
+def _density(ands: int, leaves: int) -> float:
+    """It is higher for one S-box than for three on x, y and x + y, or for the inverse in a subfield at its middle."""
+    return float(ands / leaves**1.75)
+
+
+class _Span(dict[int, int]):
+    """A span of sums, up to the constant, by the highest signal of each member of a basis."""
+
+    def rest(self, mask: int) -> int:
+        while (top := mask.bit_length() - 1) in self:
+            mask ^= self[top]
+        return mask if mask > 1 else 0
+
+    def add(self, mask: int) -> None:
+        if rest := self.rest(mask):
+            self[rest.bit_length() - 1] = rest
+
+
+class _Finder:
+    def __init__(self, sums: Sums) -> None:
+        self._sums = sums
+        self.taken: set[int] = set()
+        self._readers = defaultdict[int, list[int]](list)  # by the highest signal that they read
+        for signal, pair in sums.operands.items():
+            self._readers[max(pair).bit_length() - 1].append(signal)
+
+    def cuts(self, seed: int) -> list[_Span]:
+        """Open the highest AND again and again. Give the deepest cut of each size."""
+        cut, found = _Span({seed: 1 << seed}), dict[int, _Span]()
+        while cut and len(cut) <= _WIDEST:
+            self._sums.context.spend(10 + len(cut) / 2)
+            if _FEWEST_LEAVES <= len(cut) <= MOST_LEAVES:
+                found[len(cut)] = _Span(cut)
+            if (top := max(cut)) < self._sums.first or top in self.taken:
+                break
+            for mask in (cut.pop(top) ^ 1 << top, *self._sums.operands[top]):
+                cut.add(mask)
+        return list(found.values())
+
+    def decided_by(self, cut: _Span) -> list[int]:
+        """The free ANDs that depend on these sums alone."""
+        span, box = _Span(cut), []
+        waiting = [reader for top in cut for reader in self._readers[top]]
+        heapq.heapify(waiting)
+        while waiting:
+            self._sums.context.spend(4)
+            signal = heapq.heappop(waiting)
+            if signal not in self.taken and signal not in span and not any(map(span.rest, self._sums.operands[signal])):
+                box.append(signal)
+                span[signal] = 1 << signal
+                for reader in self._readers[signal]:
+                    heapq.heappush(waiting, reader)
+        return box
