@@ -68,7 +68,9 @@ def synth(
             result, status = stop.result, INTERRUPTED
     terminal.notes([*result.notes, *views.remarks_on_format(backend, settings.measure)])
     with _saving_on_failure(result):
-        streams.result(result.emit(backend), output)
+        with terminal.status_line("writing"):
+            text = result.emit(backend)
+        streams.result(text, output)
     if report:
         streams.json(result.report(), report)
     terminal.say(str(result))

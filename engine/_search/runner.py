@@ -25,6 +25,7 @@ from thsynth._values.word import Word
 Status = Literal["won", "lost", "declined", "failed", "not run"]
 
 FINISHED = "it finished"
+_WORTH_TELLING = 100_000  # gates
 _log = logging.getLogger("thsynth")
 
 
@@ -223,6 +224,8 @@ class Runner(Context):
             if not isinstance(result, Word | Circuit) and not _has_steps(result):
                 raise TypeError(f"it yielded {shown(result)}, not a Word or a Circuit")
             goal, before = self._portfolio.goal, self._portfolio.goal.best
+            if isinstance(result, Circuit) and len(result) > _WORTH_TELLING:
+                self.progress(f"cleaning up and proving {result.toffolis:,} Toffolis in {len(result):,} gates")
             try:
                 goal.offer(result, self.solve, self.entry.name)
                 self._unwritable = ""
