@@ -37,12 +37,12 @@ from thsynth.plugins.readers._matrices.arrays import from_array
 _KNOWN = {type_.base_class: name for name, type_ in get_standard_gate_name_mapping().items() if name in STANDARD}
 
 
-def convert(value: Any, terms: Source) -> Reading:
+def convert(value: Any, terms: Source | None = None) -> Reading:
     if isinstance(value, Instruction | AnnotatedOperation):
         circuit = QuantumCircuit(value.num_qubits, value.num_clbits)
         circuit.append(value, circuit.qubits, circuit.clbits)
         value = circuit
-    return _Converter(terms).read(value) if isinstance(value, QuantumCircuit) else _from_operator(value)
+    return _Converter(terms or Source(b"")).read(value) if isinstance(value, QuantumCircuit) else _from_operator(value)
 
 
 def _from_operator(value: Any) -> Reading:
