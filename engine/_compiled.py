@@ -62,8 +62,13 @@ class Kernel(Generic[_P, _R]):
     @property
     def _numba_type_(self) -> Any:
         """How Numba sees this kernel when another one calls it."""
-        dispatcher = self._compile()
-        return _numba().typeof(dispatcher)
+        with _compiler_lock():
+            return _numba().typeof(self._compile() if self._allocates else self._callee)
+
+    @functools.cached_property
+    def _callee(self) -> Any:
+        """Without the entry from Python, which takes longest to compile. Its code is kept as part of its callers'."""
+        return _dispatcher_for(self._source, allocates=False, is_entry=False)
 
     def _compile(self) -> Any:
         with _compiler_lock():
@@ -73,14 +78,25 @@ class Kernel(Generic[_P, _R]):
         return self._dispatcher
 
 
-def _dispatcher_for(source: Callable[..., Any], allocates: bool) -> Any:
-    dispatcher = _numba().njit(source, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
+def _dispatcher_for(source: Callable[..., Any], allocates: bool, is_entry: bool = True) -> Any:
+    wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": not is_entry}
+    dispatcher = _numba().njit(source, nogil=True, error_model="numpy", _nrt=allocates, **wrappers)
     with contextlib.suppress(RuntimeError, OSError):  # Where no folder can be written, each process compiles.
-        dispatcher._cache = _Cache(source)
+        if is_entry:
+            dispatcher._cache = _Cache(source)
     # Numba would compile a kernel anew for each constant that another one passes to it.
-    template, unliteral = dispatcher.get_call_template, _numba().types.unliteral
-    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)
+    template = dispatcher.get_call_template
+    general = _numba().types.unliteral if allocates else _widened
+    dispatcher.get_call_template = lambda args, keywords: template(tuple(map(general, args)), keywords)
     return dispatcher
+
+
+def _widened(kind: Any) -> Any:
+    """The same for each width of integer, also within a tuple."""
+    types = _numba().types
+    if isinstance(kind, types.BaseAnonymousTuple):
+        return types.BaseTuple.from_types([_widened(each) for each in kind])
+    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else types.unliteral(kind)
 
 
 class _Cache:
@@ -157,7 +173,10 @@ def kernel(source: Callable[_P, _R]) -> Kernel[_P, _R]:
 
 
 def subroutine(source: Callable[_P, _R]) -> Kernel[_P, _R]:
-    """A kernel that makes and returns no array or list. It counts no references, so passing it arrays is cheap."""
+    """A kernel that makes and returns no array or list. It counts no references, so passing it arrays is cheap.
+
+    Another kernel's narrower integers reach it as int64.
+    """
     return Kernel(source, allocates=False)
 
 

@@ -22,15 +22,20 @@ class DropAncillas(Rewrite[Circuit]):
     takes = Circuit
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        if subject.width > _MOST_WIRES or len(subject) > _MOST_GATES:
+        if subject.width > _MOST_WIRES or len(subject) > _MOST_GATES or _keeps_its_form(subject):
             return subject
         best = circuit = subject
         while circuit.ancillas and (smaller := _without_one_ancilla(circuit)) is not None:
             context.poll()
             circuit = smaller
             if len(circuit) <= len(subject) + _GATES_FOR_AN_ANCILLA * (subject.ancillas - circuit.ancillas):
-                best = circuit
+                best = Circuit(circuit.qubits, circuit.gates, circuit.ancillas, signature=subject.signature)
         return best
+
+
+def _keeps_its_form(circuit: Circuit) -> bool:
+    """Garbage needs a classical circuit, which the new one may not be. A file's own layout keeps its width."""
+    return bool(circuit.signature.garbage or circuit.signature.layout)
 
 
 def _without_one_ancilla(circuit: Circuit) -> Circuit | None:

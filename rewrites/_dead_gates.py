@@ -3,8 +3,10 @@
 The strategies for wide circuits treat ancillas as data, so they can leave a gate that waits on one in vain.
 """
 
-from thsynth import Circuit, Gate, Rewrite, RewriteContext
-from thsynth.rewrites._polling import polling
+import numpy as np
+
+from thsynth import Circuit, Rewrite, RewriteContext
+from thsynth.rewrites._passes import is_too_long, polling
 
 
 class DropDeadGates(Rewrite[Circuit]):
@@ -15,14 +17,16 @@ class DropDeadGates(Rewrite[Circuit]):
     measurement = True
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        if not subject.ancillas:
+        if not subject.ancillas or is_too_long(subject):
             return subject
         untouched, live = set(range(subject.qubits, subject.width)), []
-        for gate in polling(subject, context):
+        for number, gate in enumerate(polling(subject, context)):
             if gate.name not in ("cx", "ccx") or untouched.isdisjoint(gate.wires[:-1]):
                 untouched.difference_update(gate.wires)
-                live.append(gate)
-        if not untouched and len(live) == len(subject):
+                live.append(number)
+        idle = set() if subject.signature.layout else untouched  # A file with its own numbers keeps its width.
+        if not idle and len(live) == len(subject):
             return subject
-        places = {wire: place for place, wire in enumerate(w for w in range(subject.width) if w not in untouched)}
-        return Circuit.of(subject.qubits, (Gate.of(gate.name, *(places[w] for w in gate.wires)) for gate in live))
+        places = np.append(np.cumsum([wire not in idle for wire in range(subject.width)]) - 1, -1)
+        operands, ancillas = places[subject.operands[live]], subject.ancillas - len(idle)
+        return Circuit.from_arrays(subject.qubits, subject.codes[live], operands, ancillas, subject.signature)

@@ -3,28 +3,35 @@
 import itertools
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from thsynth import Circuit, Gate, NoResultError, Rewrite, RewriteContext
-from thsynth.rewrites._polling import polling
+from thsynth.rewrites._passes import in_place_of, polling
 
 _LOOK_AHEAD = 24
 _MOST_HEIRS = 64
+_H, _K = map(Gate.NAMES.index, "hk")
 
 
-def _over_h(circuit: Circuit) -> list[Gate]:
-    gates: list[Gate] = []
-    for each in circuit:
-        gates += [Gate.of("h", wire) for wire in each.wires] if each.name == "k" else [each]
-    return gates
+def _over_h(circuit: Circuit) -> Circuit:
+    is_k = circuit.codes == _K
+    if not is_k.any():
+        return circuit
+    codes, operands = np.repeat(circuit.codes, 1 + is_k), np.repeat(circuit.operands, 1 + is_k, axis=0)
+    halves = np.flatnonzero(codes == _K)
+    operands[halves[1::2], 0] = operands[halves[1::2], 1]
+    codes[halves], operands[halves, 1] = _H, -1
+    return Circuit.from_arrays(circuit.qubits, codes, operands, circuit.ancillas, circuit.signature)
 
 
 class SplitK(Rewrite[Circuit]):
     name = "split-k"
     takes = Circuit
     gate_set = "h"
-    measurement = True
+    measurement = classical_control = True
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        return Circuit(subject.qubits, _over_h(subject), subject.ancillas)
+        return _over_h(subject)
 
 
 class PairHadamards(Rewrite[Circuit]):
@@ -36,7 +43,7 @@ class PairHadamards(Rewrite[Circuit]):
     measurement = True
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
-        gates, width = _over_h(subject), subject.width
+        gates, width = list(_over_h(subject)), subject.width
         if sum(each.name == "h" for each in gates) % 2:
             if not (subject.measurements and subject.ancillas):
                 raise NoResultError("the circuit has an odd number of H, so no circuit over K equals it")
@@ -58,7 +65,7 @@ class PairHadamards(Rewrite[Circuit]):
                 paired.append(Gate.of("k", *sorted((owed, heir))))
                 owed = heir
             paired.append(each)
-        return Circuit.of(subject.qubits, paired)
+        return in_place_of(subject, paired)
 
 
 def _widened(width: int, qubits: int, ancillas: int) -> int:

@@ -8,7 +8,7 @@ import functools
 from collections.abc import Iterator, Sequence
 
 from thsynth import Circuit, Gate, InputError, Rewrite, RewriteContext
-from thsynth.rewrites._polling import polling
+from thsynth.rewrites._passes import in_place_of, is_too_long, polling
 
 _Roles = frozenset[tuple[int, str]]
 
@@ -24,7 +24,7 @@ class _Tape:
     """The gates so far, by the numbers of their arrival. For each wire it keeps the runs that act alike there."""
 
     def __init__(self, circuit: Circuit, context: RewriteContext) -> None:
-        self._qubits, self._merged = circuit.qubits, context.merged
+        self._subject, self._merged = circuit, context.merged
         self._gates: list[Gate | None] = []
         self._runs: list[list[tuple[str, dict[_Roles, int]]]] = [[] for _ in range(circuit.width)]
 
@@ -65,7 +65,7 @@ class _Tape:
         return iter(self._runs[wire][-1][1] if self._runs[wire] else ())
 
     def circuit(self) -> Circuit:
-        return Circuit.of(self._qubits, filter(None, self._gates))
+        return in_place_of(self._subject, filter(None, self._gates))
 
 
 class CancelGates(Rewrite[Circuit]):
@@ -75,6 +75,8 @@ class CancelGates(Rewrite[Circuit]):
     takes = Circuit
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        if is_too_long(subject):
+            return subject
         tape = _Tape(subject, context)
         for gate in polling(subject, context):
             tape.append(gate)
@@ -88,6 +90,8 @@ class MergeToffolis(Rewrite[Circuit]):
     takes = Circuit
 
     def apply(self, subject: Circuit, context: RewriteContext) -> Circuit:
+        if is_too_long(subject):
+            return subject
         tape = _Tape(subject, context)
         for gate in polling(subject, context):
             if gate.name == "ccx" and (found := _twin(tape, gate)):

@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import groupby
 
 from thsynth import InputError, Letter, Rewrite, RewriteContext, Word
-from thsynth.rewrites._polling import polling
+from thsynth.rewrites._passes import polling
 
 _K = ((1, 1, 1, 1), (1, -1, 1, -1), (1, 1, -1, -1), (1, -1, -1, 1))
 

@@ -53,7 +53,8 @@ def test_engine_layers_import_downwards(layer):
     allowed = ["limits", "_compiled", *LAYERS[: LAYERS.index(layer) + 1]]
     ours = [(p.name, name) for p in sources(f"engine/{layer}") for name in imports(p) if name.startswith("thsynth")]
     upward = {(file, name) for file, name in ours if name.split(".")[1] not in allowed}
-    assert upward <= {("circuit.py", "thsynth.emit")}  # a circuit's picture in a notebook
+    # A circuit's picture in a notebook, and the inverse of one that measures.
+    assert upward <= {("circuit.py", "thsynth.emit"), ("circuit.py", "thsynth._jobs.inverting.proved_inverse")}
 
 
 def test_no_strategy_imports_another():

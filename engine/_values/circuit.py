@@ -143,9 +143,16 @@ class Circuit:
         return self._matrix(lambda: None)
 
     def inverse(self) -> Self:
-        """The gates backwards. It has the registers, but no constants or garbage, since start and end change places."""
-        if others := self._codes.translate(None, delete=_UNITARY_CODES + bytes([CODES["zero"]])):
-            self._gate(self._codes.index(others[0])).inverse()  # which raises
+        """The gates backwards. It has the registers, but no constants or garbage, since start and end change places.
+
+        If the circuit measures, each erasure becomes Toffolis and each Toffoli onto a clean wire an erasure. That
+        inverse is proved to undo the circuit, on the inputs that its constants allow. InputError says if there is none.
+        """
+        if not self._has_only(_UNITARY_CODES + bytes([CODES["zero"]])):
+            from thsynth._jobs.inverting import proved_inverse  # which builds and proves, far above the values
+
+            new = proved_inverse(self)
+            return self._unchecked(new.qubits, new.ancillas, new._codes, new._operands, new.signature)
         signature = BLANK if self.signature is BLANK else attrs.evolve(self.signature, constants=(), garbage=())
         return self._unchecked(self.qubits, self.ancillas, self._codes[::-1], self.operands[::-1].tobytes(), signature)
 
@@ -266,9 +273,6 @@ class Circuit:
 
     def _uses_bits(self) -> bool:
         return any(CODES[name] in self._codes for name in _ON_BITS)
-
-    def _gate(self, index: int) -> Gate:
-        return gate_arrays.unpack(self._codes[index : index + 1], self.operands[index].tobytes())[0]
 
     def _wire_operands(self) -> NDArray[np.int32]:
         """The operands, with -1 for each bit."""

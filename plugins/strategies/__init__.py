@@ -15,6 +15,7 @@ from thsynth.plugins.strategies.oracle import Oracle
 from thsynth.plugins.strategies.rebuild import Rebuild
 from thsynth.plugins.strategies.reversible import Reversible
 from thsynth.plugins.strategies.shallow import Shallow
+from thsynth.plugins.strategies.sweep import Sweep, Unmeasure
 from thsynth.plugins.strategies.windows import Windows
 
 
@@ -24,4 +25,4 @@ def thsynth_strategies() -> list[Strategy]:
     for_other_specs = [Columns(), InPlace(), Oracle(), Rebuild()]
     from_the_paper = [Global(), Householder(), Local()]
     improvers = [Commuting(), Windows(), Deferred(), Measured(), Shallow()]
-    return [*for_matrices, *for_other_specs, *from_the_paper, *improvers]
+    return [Unmeasure(), Sweep(), *for_matrices, *for_other_specs, *from_the_paper, *improvers]

@@ -73,7 +73,7 @@ def test_a_claim_does_nothing():
         (lambda: Circuit(1, gates("store 0 0")), "has not been measured"),
         (lambda: Circuit(1, gates("bit_x 5; zero 1")), "'zero'.* does not fit"),
         (lambda: gates("store 0"), "a wire and a bit"),
-        (lambda: Circuit(1, gates("bit_x 0")).inverse(), "classical control, which has no inverse"),
+        (lambda: gates("bit_x 0")[0].inverse(), "classical control, which has no inverse"),
         (lambda: Signature(layout=[("", [~2])]), "bit 2, which is not among the classical inputs"),
         (lambda: Circuit(2, signature=Signature(numbers=[4])), "1 numbers for 2 data wires"),
     ],

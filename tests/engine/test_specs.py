@@ -56,7 +56,6 @@ def test_a_circuit_goes_on_chosen_wires_with_its_ancillas_behind():
         (lambda: Circuit(2, gates("if_x 0 1")), "has not been measured"),
         (lambda: Gate("if_cz", (0, 1, 1)), "different wires"),
         (ERASED.matrix, "not one matrix"),
-        (ERASED.inverse, "no inverse"),
         (lambda: Function([0, 1, 1]), "2, 4, 8"),
         (lambda: Function([0, 4], 2), r"f\(1\) is 4"),
         (lambda: Function([0, -1]), r"f\(1\) is -1"),

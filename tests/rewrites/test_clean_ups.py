@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import gates, is_circuit_for, random_word, seeds
-from thsynth import Circuit, Gate, RewriteContext, Word, lower, synthesize
+from thsynth import Circuit, Gate, RewriteContext, Signature, Word, lower, synthesize
 from thsynth.algebra import Clifford, Product
 from thsynth.rewrites import thsynth_rewrites
 from thsynth.testing import random_circuit
@@ -135,3 +135,20 @@ def test_hadamards_pair_up_at_no_cost_in_toffolis(qubits, seed):
     assert "h" not in result.counts()
     assert result.toffolis == circuit.toffolis
     assert is_circuit_for(result, circuit.matrix())
+
+
+@pytest.mark.parametrize("name", [name for name, rewrite in REWRITES.items() if rewrite.takes is Circuit])
+@pytest.mark.parametrize("layout", [(), [("a", [0, 1])]])
+def test_a_rewrite_keeps_the_signature_and_the_width_of_a_layout(name, layout):
+    signature = Signature({"a": [0, 1]}, constants={2: 1}, garbage=[1], layout=layout)
+    circuit = Circuit(3, gates("cx 3 0; k 0 1; x 2; x 2; ccx 0 1 2; h 0; h 1"), 2, signature=signature)
+    result = apply(name, circuit, 2)
+    assert result.signature == signature
+    assert result.ancillas == 2 or not layout
+
+
+@pytest.mark.parametrize("name", ["cancel-gates", "merge-toffolis", "drop-dead-gates", "drop-ancillas", "split-k"])
+def test_a_long_wide_circuit_gets_no_gate_objects(name):
+    circuit = Circuit.from_arrays(20, [0] * 300_000, [(0, -1, -1)] * 300_000, 1)
+    assert apply(name, circuit, 1) is circuit
+    assert "gates" not in vars(circuit)

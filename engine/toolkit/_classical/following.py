@@ -229,3 +229,13 @@ def _close_block(graph: Graph, state: State) -> None:
         new = int(values[slot])
         values[slot], state.saved_at[slot] = old, state.changes[change, 2]
         assign(state, slot, new if condition == 1 else xor(graph, old, and_(graph, condition, xor(graph, old, new))))
+
+
+@subroutine
+def has_moved_wires(state: State) -> bool:
+    """Whether some wire's value or turn is not as it was when the innermost open block began."""
+    for change in range(state.blocks[state.counts[DEPTH], 1], state.counts[_CHANGES]):
+        slot = state.changes[change, 0]
+        if 0 <= slot < 2 * state.width and state.values[slot] != state.changes[change, 1]:
+            return True
+    return False

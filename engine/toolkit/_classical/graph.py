@@ -118,25 +118,25 @@ def and_(graph: Graph, first: int, second: int) -> int:
     node = _new_node(graph, AND, first, second)
     _enter(graph, graph.words[node], node)
     if not twin:
-        _enter(graph, _plane(graph, first, second), -node)
+        _enter(graph, plane(graph, first, second), -node)
     return 2 * node
 
 
 @subroutine
 def and_of_plane(graph: Graph, first: int, second: int) -> int:
     """The literal of the AND whose operands seem to span the same plane as these, or 0."""
-    plane, mask = _plane(graph, first, second), len(graph.table) - 1
-    slot = plane & mask
+    key, mask = plane(graph, first, second), len(graph.table) - 1
+    slot = key & mask
     while graph.table[slot]:
         literal = -2 * int(graph.table[slot])
-        if literal > 0 and _plane(graph, int(graph.fanins[literal]), int(graph.fanins[literal + 1])) == plane:
+        if literal > 0 and plane(graph, int(graph.fanins[literal]), int(graph.fanins[literal + 1])) == key:
             return literal
         slot = slot + 1 & mask
     return 0
 
 
 @subroutine
-def _plane(graph: Graph, first: int, second: int) -> int:
+def plane(graph: Graph, first: int, second: int) -> int:
     """A key that ab, a(a+b) and b(a+b) share."""
     u, v = int(graph.words[first >> 1]), int(graph.words[second >> 1])
     return min(u, v, u ^ v) ^ max(u, v, u ^ v) >> 17
@@ -177,27 +177,33 @@ def _enter_all(graph: Graph) -> None:
     for node in range(1, graph.counts[NODES]):
         _enter(graph, graph.words[node], node)
         if graph.kinds[node] == AND:
-            _enter(graph, _plane(graph, int(graph.fanins[2 * node]), int(graph.fanins[2 * node + 1])), -node)
+            _enter(graph, plane(graph, int(graph.fanins[2 * node]), int(graph.fanins[2 * node + 1])), -node)
 
 
 @subroutine
 def _cancel(graph: Graph, first: int, second: int, third: int) -> bool:
     """Whether these literals, none negated, are shown to sum to 0."""
-    begin_sum(graph, first)
-    _push(graph, second)
-    _push(graph, third)
-    return next_term(graph) == 0
-
-
-@subroutine
-def begin_sum(graph: Graph, literal: int) -> None:
     graph.counts[_HEAPED] = 0
-    _push(graph, literal & ~1)
+    for literal in (first, second, third):
+        _push(graph, literal)
+    return _next_term(graph) == 0
 
 
 @subroutine
-def next_term(graph: Graph) -> int:
-    """Take the highest term of the sum that was begun: a leaf, an AND, or 0 at the end.
+def leaves_of(graph: Graph, literal: int, leaves: Numbers) -> int:
+    """Write the nodes of the leaves that a literal sums, highest first. Gives their number, or -1 if that fails."""
+    graph.counts[_HEAPED], graph.counts[_CREDIT] = 0, max(graph.counts[_CREDIT], _EXPANSIONS_PER_XOR * len(leaves))
+    _push(graph, literal & ~1)
+    for count in range(len(leaves)):
+        leaves[count] = _next_term(graph) >> 1
+        if not leaves[count] or graph.kinds[leaves[count]] != LEAF:
+            return -1 if leaves[count] else count
+    return -1
+
+
+@subroutine
+def _next_term(graph: Graph) -> int:
+    """Take the highest term of the sum on the heap: a leaf, an AND, or 0 at the end.
 
     It is an XOR if the expansions run out, of which one call may spend half of those that are saved.
     """
