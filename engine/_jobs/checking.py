@@ -94,6 +94,8 @@ def compare(
     operator = pair.arranged(wires)
     unpromised = _unpromised_constants(pair.spec, operator)
     assumes = [claims_of(pair.spec, "A")] if settings.assume_valid and needs_proof(pair.spec) else []
+    if assumes and pair.spec == operator:  # To check a circuit against itself would be to prove its claims.
+        return Equality([], assumes)
     try:
         if not assumes:
             _check_is_operator(pair.spec, clock)

@@ -146,6 +146,7 @@ def test_a_modular_circuit_is_taken_on_its_valid_inputs(bits, spare):
     with pytest.raises(InputError, match="--assume-valid"):
         thsynth.verify(circuit, result)
     thsynth.verify(circuit, result, assume_valid=True)
+    thsynth.verify(circuit, circuit, assume_valid=True)
     with pytest.raises(VerificationError):
         thsynth.verify(circuit, Circuit(circuit.qubits), assume_valid=True)
 
