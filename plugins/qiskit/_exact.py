@@ -18,7 +18,19 @@ from thsynth.plugins.qiskit import to_qiskit
 ROTATIONS = frozenset(("u", "u1", "u2", "u3", "p", "r", "rx", "ry", "rz"))
 
 _PROOF_SECONDS = 60
-_FIXED = ("operator", "ancillas", "measure", "gate_set", "qubit_order", "use", "outputs")
+_PROMISES = ("zero", "garbage", "declared", "assume_valid")  # A piece must be right on every state.
+_FIXED = (
+    "operator",
+    "ancillas",
+    "measure",
+    "gate_set",
+    "qubit_order",
+    "use",
+    "outputs",
+    "format",
+    "registers",
+    *_PROMISES,
+)
 
 
 def native_gates(basis_gates: Iterable[str] | None, target: Any) -> set[str]:
