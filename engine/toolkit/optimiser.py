@@ -21,12 +21,13 @@ from thsynth._host.strategy import Context
 from thsynth._values.network import Network
 from thsynth.toolkit._optimiser.parts import Change, Draft
 from thsynth.toolkit._optimiser.resubstitution import Pass
-from thsynth.toolkit._optimiser.schedule import Schedule
+from thsynth.toolkit._optimiser.schedule import Kind, Schedule
 from thsynth.toolkit.graph import Rewriting
 
 __all__ = ["optimise"]
 
 _MOST_HISTORY_BYTES = 200 * 2**20
+_TICKS_PER_PASS, _TICKS_PER_GATE = 400, 0.3  # to cut a network into parts and join them
 
 
 def optimise(
@@ -39,28 +40,33 @@ def optimise(
     """
     rng = random.Random(seed)
     draft = Draft(network.inputs, network.is_and, network.fanins, network.roots)
-    schedule, best, kept = Schedule(ticks), (draft.ands, draft.gates), len(draft.history)
-    while draft.ands and draft.history_bytes < _MOST_HISTORY_BYTES and not (context and context.running_late()):
-        if not (settings := schedule.next_pass(draft.gates, rng)):
+    schedule, best, kept = Schedule(ticks), draft.size, len(draft.history)
+    while draft.size.ands and draft.history_bytes < _MOST_HISTORY_BYTES and not (context and context.running_late()):
+        if not (kind := schedule.next_pass(draft.gates, rng)):
             break
-        before, changes = draft.ands, _run_pass(draft, settings, schedule.ticks_left, rng, jobs, context)
+        before, ticks_outside = draft.size, _TICKS_PER_PASS + _TICKS_PER_GATE * draft.gates
+        changes = _run_pass(draft, kind, schedule.ticks_left, rng, jobs, context)
         draft.apply(changes, rng)
-        schedule.record(settings, before, draft.ands, sum(change.ticks for change in changes))
-        if (draft.ands, draft.gates) < best:
-            best, kept = (draft.ands, draft.gates), len(draft.history)
+        schedule.record(kind, before, draft.size, ticks_outside + sum(change.ticks for change in changes))
+        if draft.size < best:
+            best, kept = draft.size, len(draft.history)
         if context:
-            context.progress(f"{draft.ands:,} ANDs")
+            context.spend(ticks_outside)
+            context.progress(f"{draft.size.ands:,} ANDs")
     return Rewriting(network, *map(np.concatenate, zip(*draft.history[:kept], strict=True)))
 
 
 def _run_pass(
-    draft: Draft, settings: Pass, ticks: float, rng: random.Random, jobs: int, context: Context | None
+    draft: Draft, kind: Kind, ticks: float, rng: random.Random, jobs: int, context: Context | None
 ) -> list[Change]:
     """The parts go in batches, so that the clock is read between them."""
-    parts = draft.parts(rng)
-    tasks = [
-        functools.partial(draft.improve, part, settings, ticks / len(parts), rng.getrandbits(62)) for part in parts
-    ]
+    if isinstance(kind, Pass):
+        parts = draft.parts(rng)
+        tasks = [
+            functools.partial(draft.improve, part, kind, ticks / len(parts), rng.getrandbits(62)) for part in parts
+        ]
+    else:
+        tasks = [functools.partial(kind, draft, rng)]
     changes: list[Change] = []
     while len(changes) < len(tasks) and not (context and context.running_late()):
         batch = in_threads(lambda task: task(), tasks[len(changes) : len(changes) + 2 * max(jobs, 1)], jobs)

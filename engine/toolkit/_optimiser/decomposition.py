@@ -4,7 +4,7 @@ If f equals a sum s wherever a sum c is 0, then f = s + c·g, and g matters only
 g. That one form holds products, multiplexers, majorities, and the chains of carries, comparisons and priorities.
 """
 
-from thsynth._compiled import kernel, popcount
+from thsynth._compiled import popcount, subroutine
 from thsynth.toolkit._optimiser.divisors import NO_SUM, add_sum, as_sum, term_count
 from thsynth.toolkit._optimiser.graph import Graph, below
 from thsynth.toolkit._optimiser.window import CARE, MOST_TERMS, REGION, REMAINDER, REST, TARGET, ZERO, Window
@@ -13,7 +13,7 @@ _STUCK, _UNFINISHED, _FINISHED = range(3)
 _PAIRED = 5  # the nearest divisors, whose sums in pairs are conditions too
 
 
-@kernel
+@subroutine
 def _list_conditions(graph: Graph, window: Window, terms: int) -> int:
     """List the divisors, and then some sums of two. Returns how many there are."""
     count = window.divisor_count - 1
@@ -40,7 +40,7 @@ def _list_conditions(graph: Graph, window: Window, terms: int) -> int:
     return int(count)
 
 
-@kernel
+@subroutine
 def _constant_outside(window: Window, condition: int) -> tuple[int, int]:
     """The constant that TARGET is wherever one divisor, or its negation, is 0, and at how many points that is."""
     ones = zeros = count = 0
@@ -57,7 +57,7 @@ def _constant_outside(window: Window, condition: int) -> tuple[int, int]:
     return int(ones != 0), count
 
 
-@kernel
+@subroutine
 def _split(window: Window, condition: int) -> int:
     """Part CARE into REST, where the condition is 1, and REGION. Returns the size of REGION, or 0 if one is empty."""
     add_sum(window, REST, ZERO, condition)
@@ -71,7 +71,7 @@ def _split(window: Window, condition: int) -> int:
     return points if rest else 0
 
 
-@kernel
+@subroutine
 def _decide(graph: Graph, window: Window, step: int, conditions: int, terms: int, must_finish: bool) -> int:
     """Choose the factor and the addend of one step: any that finish the list, or else some that settle many points."""
     best = zeros = ones = 0
@@ -105,7 +105,7 @@ def _decide(graph: Graph, window: Window, step: int, conditions: int, terms: int
     return _UNFINISHED if best else _STUCK
 
 
-@kernel
+@subroutine
 def decompose(graph: Graph, window: Window, most_ands: int, terms: int) -> int:
     """Fill `factors` and `addends`, so that the root is addends[0] + factors[0]·(addends[1] + ...) on CARE.
 
@@ -129,7 +129,7 @@ def decompose(graph: Graph, window: Window, most_ands: int, terms: int) -> int:
     return -1
 
 
-@kernel
+@subroutine
 def _shorten(graph: Graph, window: Window, step: int, terms: int) -> None:
     """s + c·g is also (s + g) + ¬c·g. Take that form if it has fewer terms."""
     if not term_count(window.addends[step]):

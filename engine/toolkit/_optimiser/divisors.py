@@ -6,7 +6,7 @@ above hold the row of one more term, which may be any divisor.
 
 import numpy as np
 
-from thsynth._compiled import kernel, lowest_bit, popcount
+from thsynth._compiled import lowest_bit, popcount, subroutine
 from thsynth.toolkit._optimiser.graph import Graph, below
 from thsynth.toolkit._optimiser.window import MOST_TERMS, ONE, Window
 
@@ -14,7 +14,7 @@ NO_SUM = -1
 TERMS = (1 << MOST_TERMS) - 1
 
 
-@kernel
+@subroutine
 def _list(window: Window, row: int) -> None:
     if not window.is_listed[row]:
         window.is_listed[row] = 1
@@ -22,7 +22,7 @@ def _list(window: Window, row: int) -> None:
         window.divisor_count += 1
 
 
-@kernel
+@subroutine
 def list_divisors(graph: Graph, window: Window) -> None:
     """List all that outlives the freed ANDs: what the freed gates read, its neighbours, and the rest at random."""
     for row in range(window.divisor_rows):
@@ -61,18 +61,18 @@ def list_divisors(graph: Graph, window: Window) -> None:
     window.work += 15 * window.divisor_rows
 
 
-@kernel
+@subroutine
 def term_count(total: int) -> int:
     return popcount(total & TERMS & ~1) + int(total > TERMS)
 
 
-@kernel
+@subroutine
 def _cost(window: Window, total: int) -> int:
     """Its XORs. ANDs weigh a little more, since one that few sums read is more easily freed."""
     return 4 * (term_count(total) + popcount(total & window.freed_terms)) + popcount(total & window.and_terms)
 
 
-@kernel
+@subroutine
 def _word_of(window: Window, terms: int, word: int) -> np.int64:
     value = np.int64(0)
     while terms:
@@ -81,7 +81,7 @@ def _word_of(window: Window, terms: int, word: int) -> np.int64:
     return value
 
 
-@kernel
+@subroutine
 def add_sum(window: Window, row: int, source: int, total: int) -> None:
     """Set a row to the row `source` plus a sum."""
     table, first, second = window.tables[row], window.tables[source], window.tables[total >> MOST_TERMS]
@@ -96,7 +96,7 @@ def add_sum(window: Window, row: int, source: int, total: int) -> None:
     window.work += (2 + popcount(total & TERMS)) * (4 + window.words // 4)
 
 
-@kernel
+@subroutine
 def _matches(window: Window, target: int, region: int, row: int, sign: int) -> bool:
     for word in range(window.words):
         if (window.tables[target, word] ^ window.tables[row, word] ^ sign) & window.tables[region, word]:
@@ -105,7 +105,7 @@ def _matches(window: Window, target: int, region: int, row: int, sign: int) -> b
     return True
 
 
-@kernel
+@subroutine
 def _as_combination(graph: Graph, window: Window, target: int, region: int, terms: int, start: int) -> int:
     """Gaussian elimination, a word at a time, since the first word refutes most targets.
 
@@ -153,7 +153,7 @@ def _as_combination(graph: Graph, window: Window, target: int, region: int, term
     return total
 
 
-@kernel
+@subroutine
 def as_sum(graph: Graph, window: Window, target: int, region: int, terms: int, singles: int) -> int:
     """A short sum that equals `target` on `region`, or NO_SUM.
 

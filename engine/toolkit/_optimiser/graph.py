@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from thsynth._compiled import kernel
+from thsynth._compiled import subroutine
 
 CAPACITY = 2**17
 LOG_CAPACITY = 2**20
@@ -34,14 +34,14 @@ GRAPH = np.dtype(
 )
 
 
-@kernel
+@subroutine
 def below(graph: Graph, bound: int) -> int:
     """A random number from 0 to `bound` - 1."""
     graph.random = graph.random * 6364136223846793005 + 1442695040888963407
     return int((graph.random >> 33 & 0x7FFFFFFF) * bound >> 31)
 
 
-@kernel
+@subroutine
 def connect(graph: Graph, edge: int, literal: int) -> None:
     node = literal >> 1
     following = graph.first_fanout[node]
@@ -53,7 +53,7 @@ def connect(graph: Graph, edge: int, literal: int) -> None:
     graph.references[node] += 1
 
 
-@kernel
+@subroutine
 def disconnect(graph: Graph, edge: int) -> None:
     node, previous, following = graph.fanin[edge] >> 1, graph.previous_fanout[edge], graph.next_fanout[edge]
     if previous:
@@ -64,7 +64,7 @@ def disconnect(graph: Graph, edge: int) -> None:
     graph.references[node] -= 1
 
 
-@kernel
+@subroutine
 def add_gate(graph: Graph, is_and: int, first: int, second: int) -> int:
     """The literal of a new gate."""
     literal = 2 * int(graph.nodes)
@@ -77,7 +77,7 @@ def add_gate(graph: Graph, is_and: int, first: int, second: int) -> int:
     return literal
 
 
-@kernel
+@subroutine
 def take_back(graph: Graph, nodes: int) -> None:
     """Remove the newest gates, which nothing older reads, until so many nodes are left."""
     for edge in range(2 * nodes, 2 * graph.nodes):
@@ -85,7 +85,7 @@ def take_back(graph: Graph, nodes: int) -> None:
     graph.nodes = nodes
 
 
-@kernel
+@subroutine
 def replace(graph: Graph, node: int, literal: int) -> None:
     """Give the references of a gate to a literal, and remove the gates that only it needed."""
     while graph.first_fanout[node]:
@@ -106,7 +106,7 @@ def replace(graph: Graph, node: int, literal: int) -> None:
                 height += 1
 
 
-@kernel
+@subroutine
 def write(graph: Graph, entry: int) -> None:
     graph.log[graph.logged] = entry
     graph.logged += 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth._compiled import kernel
+from thsynth._compiled import subroutine
 from thsynth.toolkit._optimiser.graph import GRAPH, Graph
 from thsynth.toolkit._optimiser.resubstitution import Pass, resubstitute
 from thsynth.toolkit._optimiser.window import ONE, WINDOW, Window, variables
@@ -15,7 +15,12 @@ Numbers = NDArray[np.int32]
 
 _SMALLEST_PART = 1_000
 _LARGEST_PART = 16_000
-_WORK_PER_TICK = 1000
+_WORK_PER_TICK = 700
+
+
+class Size(NamedTuple):
+    ands: int
+    gates: int
 
 
 class Change(NamedTuple):
@@ -33,11 +38,11 @@ class Draft:
     """The live nodes of a network that is being rewritten, numbered in a topological order, and its history."""
 
     def __init__(self, inputs: int, is_and: NDArray[np.bool_], fanins: Numbers, roots: Numbers) -> None:
-        self._first_gate = 1 + inputs
-        self._is_and = np.concatenate([np.zeros(self._first_gate, bool), is_and])
-        self._fanins = np.concatenate([np.zeros((self._first_gate, 2), np.int32), fanins])
-        self._roots = roots
-        self._names = np.arange(len(self._is_and), dtype=np.int32)  # the number of each node in the history
+        self.first_gate = 1 + inputs
+        self.is_and = np.concatenate([np.zeros(self.first_gate, bool), is_and])
+        self.fanins = np.concatenate([np.zeros((self.first_gate, 2), np.int32), fanins])
+        self.roots = roots
+        self._names = np.arange(len(self.is_and), dtype=np.int32)  # the number of each node in the history
         self._named = len(self._names)
         self.history = [(is_and[:0], fanins[:0], roots[:0])]
         """New gates, as `is_and` and `fanins`, and windows, as a `Rewriting` has them."""
@@ -47,23 +52,23 @@ class Draft:
 
     @property
     def gates(self) -> int:
-        return len(self._is_and) - self._first_gate
+        return len(self.is_and) - self.first_gate
 
     @property
-    def ands(self) -> int:
-        return int(np.count_nonzero(self._is_and))
+    def size(self) -> Size:
+        return Size(int(np.count_nonzero(self.is_and)), self.gates)
 
     def parts(self, rng: random.Random) -> list[range]:
         """Runs of gates. A run reads only earlier ones, so no changes within runs can make a cycle."""
         count = 1 if self.gates < 2 * _SMALLEST_PART else 2 * -(-self.gates // (2 * _LARGEST_PART))
         size = self.gates / count
         inner = [round(size * (index + rng.uniform(-0.05, 0.05))) for index in range(1, count)]
-        ends = [self._first_gate + end for end in (0, *inner, self.gates)]
+        ends = [self.first_gate + end for end in (0, *inner, self.gates)]
         return list(map(range, ends, ends[1:]))
 
     def improve(self, part: range, settings: Pass, ticks: float, seed: int) -> Change:
         """Run a pass on a copy of one part. Any thread may call this."""
-        fanins = self._fanins[part.start : part.stop].ravel()
+        fanins = self.fanins[part.start : part.stop].ravel()
         read = fanins >> 1
         inputs = np.union1d(read[read < part.start], 0)
         nodes = np.concatenate([inputs, np.arange(part.start, part.stop)]).astype(np.int32)
@@ -75,7 +80,7 @@ class Draft:
             window.variables, window.tables[ONE] = variables(), -1
         graph.random, graph.first_gate, graph.nodes = seed, len(inputs), len(nodes)
         graph.first_fanout[: len(nodes)] = graph.references[: len(inputs)] = graph.logged = window.work = 0
-        graph.is_and[: len(nodes)] = self._is_and[nodes]
+        graph.is_and[: len(nodes)] = self.is_and[nodes]
         graph.fanin[2 * len(inputs) : 2 * len(nodes)] = 2 * local + (fanins & 1)
         graph.references[len(inputs) : len(nodes)] = self._last_reader[part.start : part.stop] >= part.stop
         resubstitute(graph, window, settings, int(ticks * _WORK_PER_TICK))
@@ -95,7 +100,7 @@ class Draft:
         names = np.concatenate([self._names, np.arange(self._named, self._named + added, dtype=np.int32)])
         self._named += added
         replacements = np.full(len(names), -1, np.int32)
-        kinds, pairs = [self._is_and], [self._fanins]
+        kinds, pairs = [self.is_and], [self.fanins]
         for change in changes:
             nodes = np.concatenate([change.nodes, np.arange(count, count + len(change.is_and), dtype=np.int32)])
             count += len(change.is_and)
@@ -104,7 +109,7 @@ class Draft:
             _rename_windows(change.windows, nodes, names, replacements)
             self.history.append((change.is_and, _moved(pairs[-1], names), change.windows))
             self.history_bytes += sum(array.nbytes for array in self.history[-1])
-        fanins, roots = np.concatenate(pairs), self._roots.copy()
+        fanins, roots = np.concatenate(pairs), self.roots.copy()
         _follow(fanins.ravel(), replacements)
         _follow(roots, replacements)
         self._reorder(np.concatenate(kinds), fanins, roots, names, rng or random.Random(0))
@@ -116,23 +121,23 @@ class Draft:
         noise = np.frombuffer(rng.randbytes(4 * len(roots)), "<u4")
         levels, order = np.zeros(len(names), np.int32), np.arange(len(names), dtype=np.int32)
         tops, stack = roots[np.argsort(noise, kind="stable")], np.empty_like(order)
-        order = order[: _depth_first(fanins, tops, self._first_gate, rng.getrandbits(1), levels, order, stack)]
+        order = order[: _depth_first(fanins, tops, self.first_gate, rng.getrandbits(1), levels, order, stack)]
         if rng.random() < 0.4:
             order = order[np.argsort(levels[order], kind="stable")]
         places = np.zeros(len(names), np.int32)
         places[order] = np.arange(len(order))
-        self._is_and, self._names = is_and[order], names[order]
-        self._fanins, self._roots = _moved(fanins[order], places), _moved(roots, places)
+        self.is_and, self._names = is_and[order], names[order]
+        self.fanins, self.roots = _moved(fanins[order], places), _moved(roots, places)
         self._last_reader = np.zeros(len(order), np.int32)
-        np.maximum.at(self._last_reader, self._fanins.ravel() >> 1, np.arange(2 * len(order), dtype=np.int32) >> 1)
-        self._last_reader[self._roots >> 1] = len(order)
+        np.maximum.at(self._last_reader, self.fanins.ravel() >> 1, np.arange(2 * len(order), dtype=np.int32) >> 1)
+        self._last_reader[self.roots >> 1] = len(order)
 
 
 def _moved(literals: Numbers, nodes: Numbers) -> Numbers:
     return nodes[literals >> 1] << 1 | literals & 1
 
 
-@kernel
+@subroutine
 def _rename_windows(windows: Numbers, nodes: Numbers, names: Numbers, replacements: Numbers) -> None:
     """Turn a part's numbers into those of the history, and note each replacement by the numbers of the whole."""
     at = 0
@@ -148,14 +153,14 @@ def _rename_windows(windows: Numbers, nodes: Numbers, names: Numbers, replacemen
         at = end
 
 
-@kernel
+@subroutine
 def _follow(literals: Numbers, replacements: Numbers) -> None:
     for index in range(len(literals)):
         while replacements[literals[index] >> 1] >= 0:
             literals[index] = replacements[literals[index] >> 1] ^ literals[index] & 1
 
 
-@kernel
+@subroutine
 def _depth_first(
     fanins: Numbers, tops: Numbers, first_gate: int, side: int, levels: Numbers, order: Numbers, stack: Numbers
 ) -> int:

@@ -1,8 +1,9 @@
 """One pass of resubstitution: each gate in turn is rewritten in terms of nodes that are there anyway."""
 
+import math
 from typing import NamedTuple
 
-from thsynth._compiled import kernel, lowest_bit
+from thsynth._compiled import lowest_bit, subroutine
 from thsynth.toolkit._optimiser.decomposition import decompose
 from thsynth.toolkit._optimiser.divisors import TERMS, list_divisors
 from thsynth.toolkit._optimiser.graph import (
@@ -29,6 +30,9 @@ from thsynth.toolkit._optimiser.window import (
 )
 
 _FEW_LEAVES = 6  # whose tables are one word
+_MOST_XORS_PER_AND = 8
+_MOST_XORS_IN_A_TIE = 2
+_XOR_WEIGHT, _SPREAD_WEIGHT = 2.5, 7.0  # in the Metropolis rule for ties
 _ROOM = 4 * MOST_ANDS * MOST_TERMS  # more nodes, and more of the log, than one window takes
 
 
@@ -43,12 +47,9 @@ class Pass(NamedTuple):
     """How many divisors may be summed freely."""
     ties: int
     """Whether a replacement that saves nothing is taken. Such moves lead to later savings."""
-    xors_per_and: int = 8
-    tie_odds: int = 8
-    climbs: int = 0
 
 
-@kernel
+@subroutine
 def _gate(graph: Graph, window: Window, is_and: int, first: int, second: int) -> int:
     """The literal of a gate. One that is in the window is used again, unless it may depend on the root."""
     if min(first, second) < 2:
@@ -66,7 +67,7 @@ def _gate(graph: Graph, window: Window, is_and: int, first: int, second: int) ->
     return add_gate(graph, is_and, first, second)
 
 
-@kernel
+@subroutine
 def _build_sum(graph: Graph, window: Window, total: int) -> int:
     literal, terms = 2 * int(window.node[total >> MOST_TERMS]), total & TERMS & ~1
     # Two ANDs can only merge once their sum is a node, so it is usual to add them first.
@@ -78,7 +79,7 @@ def _build_sum(graph: Graph, window: Window, total: int) -> int:
     return literal ^ total & 1
 
 
-@kernel
+@subroutine
 def _build(graph: Graph, window: Window, ands: int) -> int:
     literal = _build_sum(graph, window, window.addends[ands])
     for step in range(ands - 1, -1, -1):
@@ -88,7 +89,22 @@ def _build(graph: Graph, window: Window, ands: int) -> int:
     return literal
 
 
-@kernel
+@subroutine
+def _spread(graph: Graph, window: Window, first_new: int) -> float:
+    """The rise in the sum of the logarithms of the fan-outs. It falls as gates leave little-read nodes for others."""
+    ratio = 1.0
+    for row in range(2, window.root_row):
+        references = graph.references[window.node[row]]
+        if 0 < window.uses[row] < references:
+            ratio *= (references - window.uses[row]) / references
+    for edge in range(2 * first_new, 2 * graph.nodes):
+        references = graph.references[graph.fanin[edge] >> 1]
+        if references > 1:
+            ratio *= references / (references - 1)
+    return math.log(ratio)
+
+
+@subroutine
 def _is_worth(graph: Graph, window: Window, literal: int, first_new: int, settings: Pass) -> bool:
     """Whether to replace the root by a literal, for which the nodes from `first_new` on were made."""
     root, node = window.observers[0], literal >> 1
@@ -110,14 +126,15 @@ def _is_worth(graph: Graph, window: Window, literal: int, first_new: int, settin
     for new in range(first_new, graph.nodes):
         ands -= graph.is_and[new]
         xors -= 1 - graph.is_and[new]
-    if ands == -1 and settings.climbs:
-        return bool(xors >= -1)
     if ands:
-        return bool(ands > 0 and xors + settings.xors_per_and * ands >= 0)
-    return bool(xors > 0 or (settings.ties and (xors == 0 or (xors >= -2 and not below(graph, settings.tie_odds)))))
+        return bool(ands > 0 and xors + _MOST_XORS_PER_AND * ands >= 0)
+    if not settings.ties or xors < -_MOST_XORS_IN_A_TIE:
+        return bool(xors > 0)
+    rise = _SPREAD_WEIGHT * _spread(graph, window, first_new) - _XOR_WEIGHT * xors
+    return below(graph, 2**20) < 2**20 * math.exp(-rise)
 
 
-@kernel
+@subroutine
 def _commit(graph: Graph, window: Window, literal: int) -> None:
     """Copy the observers onto the root's replacement, and replace those that are read from outside."""
     window.copies[0], exits = literal, window.is_exit[0]
@@ -142,7 +159,7 @@ def _commit(graph: Graph, window: Window, literal: int) -> None:
             replace(graph, window.observers[index], window.copies[index])
 
 
-@kernel
+@subroutine
 def resubstitute(graph: Graph, window: Window, settings: Pass, most_work: int) -> None:
     """Visit the gates in order, until the work or the room runs out. Their fan-outs are not yet linked."""
     for edge in range(2 * graph.first_gate, 2 * graph.nodes):
@@ -162,8 +179,7 @@ def resubstitute(graph: Graph, window: Window, settings: Pass, most_work: int) -
         mark_mffc(graph, window, MOST_ANDS if not settings.ties or below(graph, 2) else 1 + below(graph, 4))
         list_divisors(graph, window)
         window.work += 300
-        most_ands = window.freed_ands - 1 + settings.ties + (below(graph, 1024) < settings.climbs)
-        ands = decompose(graph, window, min(max(most_ands, 0), MOST_ANDS), settings.terms)
+        ands = decompose(graph, window, max(window.freed_ands - 1 + settings.ties, 0), settings.terms)
         if ands >= 0:
             first_new = graph.nodes
             literal = _build(graph, window, ands)

@@ -1,47 +1,64 @@
 """Which pass comes next, and when to stop. Each kind of pass gets ticks in proportion to what it has lately gained."""
 
 import random
+from collections import deque
+from collections.abc import Callable
+from typing import TypeAlias
 
+from thsynth.toolkit._optimiser.extraction import extract
+from thsynth.toolkit._optimiser.factoring import factor
+from thsynth.toolkit._optimiser.parts import Change, Draft, Size
 from thsynth.toolkit._optimiser.resubstitution import Pass
 
+Kind: TypeAlias = Pass | Callable[[Draft, random.Random], Change]
+"""Resubstitution on the parts, or a pass over the whole."""
+
 # Small windows come first: they are cheap, and find the XORs and majorities before larger ones can break them up.
-_OPENING = tuple(Pass(leaves, leaves, observers=0, terms=16, ties=0) for leaves in (3, 4, 5))
-_KINDS = (
-    Pass(3, 6, observers=0, terms=16, ties=1),
-    Pass(5, 9, observers=2, terms=20, ties=1),
-    Pass(8, 12, observers=0, terms=14, ties=1),
-    Pass(9, 13, observers=6, terms=12, ties=1),
-)
+_SMALLEST, *_SMALL = (Pass(leaves, leaves, observers=0, terms=16, ties=0) for leaves in (3, 4, 5))
+_OPENING: tuple[Kind, ...] = (_SMALLEST, extract, *_SMALL)
+_SHARES: dict[Kind, float] = {
+    extract: 0.02,
+    factor: 0.04,
+    Pass(3, 7, observers=0, terms=16, ties=1): 0.3,
+    Pass(8, 12, observers=0, terms=14, ties=1): 0.4,
+    Pass(6, 12, observers=6, terms=14, ties=1): 0.3,
+    Pass(12, 14, observers=2, terms=20, ties=1): 0.1,
+}
+"""Of the ticks. A kind that gains faster than the others gets more, but none is dropped: ties pay only later."""
 _MEMORY = 0.7  # the weight of a kind's earlier passes beside its latest
-_FLOOR = 0.3  # of the mean rate, which every kind is credited with
-_PATIENCE = 300  # passes
-_TICKS_PER_PASS = 300  # outside the kernel
-_TICKS_PER_GATE = 0.3
+_WORTH_REPEATING = 0.99  # of the ANDs, or of all gates, that are left
 
 
 class Schedule:
     def __init__(self, ticks: float) -> None:
         self.ticks_left = ticks
-        self._passes = self._last_gain = 0
-        self._gains = dict.fromkeys(_KINDS, 0.0)
-        self._costs = dict.fromkeys(_KINDS, 0.0)
+        self._spent = self._spent_at_last_gain = 0.0
+        self._waiting = deque[Kind]([*_OPENING, *_SHARES])
+        self._gains: dict[Kind, float] = {}
+        self._costs: dict[Kind, float] = {}
 
-    def next_pass(self, gates: int, rng: random.Random) -> Pass | None:
-        """None when the ticks are spent, or the passes since the last gain outnumber those before it."""
-        self.ticks_left -= _TICKS_PER_PASS + _TICKS_PER_GATE * gates
-        if self.ticks_left <= 0 or self._passes > 2 * self._last_gain + _PATIENCE:
+    def next_pass(self, gates: int, rng: random.Random) -> Kind | None:
+        """None when the ticks are spent, or nothing was gained for a third of the run and some passes more."""
+        patience = min(2000 * gates, 600_000) + 40 * gates
+        if self.ticks_left <= 0 or self._spent > 1.5 * self._spent_at_last_gain + patience:
             return None
-        if self._passes < len(_OPENING + _KINDS):
-            return (_OPENING + _KINDS)[self._passes]
-        rates = [self._gains[kind] / self._costs[kind] for kind in _KINDS]
-        floor = _FLOOR * sum(rates) / len(rates) or 1
-        return rng.choices(_KINDS, [(rate + floor) / self._costs[k] for rate, k in zip(rates, _KINDS, strict=True)])[0]
+        if self._waiting:
+            return self._waiting.popleft()
+        mean = sum(self._gains.values()) / sum(self._costs.values()) or 1
+        rates = {kind: min(self._gains[kind] / self._costs[kind] / mean, 3) for kind in _SHARES}
+        weights = [share * (1 + 2 * rates[kind]) / self._costs[kind] for kind, share in _SHARES.items()]
+        return rng.choices(list(_SHARES), weights)[0]
 
-    def record(self, settings: Pass, before: int, after: int, ticks: float) -> None:
+    def record(self, kind: Kind, before: Size, after: Size, ticks: float) -> None:
+        """Note a pass that took the network from `before` to `after`."""
         self.ticks_left -= ticks
-        self._passes += 1
-        if after < before:
-            self._last_gain = self._passes
-        if settings in self._gains:
-            self._gains[settings] = _MEMORY * self._gains[settings] + before - after
-            self._costs[settings] = _MEMORY * (self._costs[settings] or ticks / (1 - _MEMORY)) + ticks + 1
+        self._spent += ticks
+        if after.ands < before.ands:
+            self._spent_at_last_gain = self._spent
+        # A pass over the whole lives on regular structure, which ties would blur, so it goes on while that lasts.
+        shrank = any(new < _WORTH_REPEATING * old for old, new in zip(before, after, strict=True))
+        if shrank and not isinstance(kind, Pass):
+            self._waiting.appendleft(kind)
+        if kind in _SHARES:
+            self._gains[kind] = _MEMORY * self._gains.get(kind, 0) + (1 - _MEMORY) * (before.ands - after.ands)
+            self._costs[kind] = _MEMORY * self._costs.get(kind, ticks) + (1 - _MEMORY) * ticks

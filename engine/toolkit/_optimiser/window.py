@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth._compiled import kernel
+from thsynth._compiled import subroutine
 from thsynth.toolkit._optimiser.graph import CAPACITY, Graph, below
 
 MOST_LEAVES = 16
@@ -20,7 +20,7 @@ MOST_ANDS = 12  # in one replacement
 MOST_TERMS = 48  # the divisors of which any sum can be formed
 _MOST_INNER = 100
 _MOST_DIVISORS = 200
-_MOST_FANOUTS = 48  # that are followed from one node
+_MOST_FANOUTS = 24  # that are followed from one node
 _ROWS = _MOST_DIVISORS + _MOST_INNER + MOST_LEAVES + 2 * MOST_OBSERVERS
 _WORDS = 2**MOST_LEAVES // 64
 
@@ -32,7 +32,7 @@ _UNPLACED, _UNPLACED_LEAF = -1, -2
 Window: TypeAlias = Any
 WINDOW = np.dtype(
     [
-        ("work", np.int64),  # in about nanoseconds
+        ("work", np.int64),  # an estimate of the time taken, in units of a nanosecond or two
         ("stamp", np.int64),
         ("words", np.int64),
         ("rows", np.int64),
@@ -79,7 +79,7 @@ def variables() -> NDArray[np.int64]:
     return np.packbits(bits, axis=1, bitorder="little").view("<i8")
 
 
-@kernel
+@subroutine
 def observer_index(window: Window, node: int) -> int:
     for index in range(window.observer_count):
         if window.observers[index] == node:
@@ -87,7 +87,7 @@ def observer_index(window: Window, node: int) -> int:
     return -1
 
 
-@kernel
+@subroutine
 def choose_observers(graph: Graph, window: Window, root: int, most: int) -> None:
     """Take in all the fan-outs of the root, and then of others that were taken, while they fit."""
     window.observers[0], window.observer_count = root, 1
@@ -106,7 +106,7 @@ def choose_observers(graph: Graph, window: Window, root: int, most: int) -> None
         index += 1
 
 
-@kernel
+@subroutine
 def _add_leaves(graph: Graph, window: Window, gate: int, distance: int) -> None:
     for edge in range(2 * gate, 2 * gate + 2):
         node = graph.fanin[edge] >> 1
@@ -116,7 +116,7 @@ def _add_leaves(graph: Graph, window: Window, gate: int, distance: int) -> None:
             window.leaf_count += 1
 
 
-@kernel
+@subroutine
 def grow_cut(graph: Graph, window: Window, most: int) -> None:
     """A random cut under the observers, of about `most` leaves. It prefers near gates that add few leaves."""
     window.stamp += 1
@@ -125,7 +125,7 @@ def grow_cut(graph: Graph, window: Window, most: int) -> None:
         window.seen[window.observers[index]], window.row[window.observers[index]] = window.stamp, _UNPLACED
     for index in range(window.observer_count):
         _add_leaves(graph, window, window.observers[index], 0)
-    reach = below(graph, 4)
+    breadth = 2 + below(graph, 4)
     for _ in range(min(6 * most, _MOST_INNER)):
         best, lowest = -1, 1 << 30
         for index in range(window.leaf_count):
@@ -134,7 +134,7 @@ def grow_cut(graph: Graph, window: Window, most: int) -> None:
                 added = int(window.seen[graph.fanin[2 * node] >> 1] != window.stamp) - 1
                 added += int(window.seen[graph.fanin[2 * node + 1] >> 1] != window.stamp)
                 if added <= 0 or window.leaf_count < most:
-                    score = 12 * added + reach * window.distance[index] + min(graph.references[node], 4)
+                    score = 12 * added + breadth * window.distance[index] + min(graph.references[node], 4)
                     score += below(graph, 8)
                     if score < lowest:
                         best, lowest = index, score
@@ -153,7 +153,7 @@ def grow_cut(graph: Graph, window: Window, most: int) -> None:
     window.words = 1 << max(window.leaf_count - 6, 0)
 
 
-@kernel
+@subroutine
 def _compute(graph: Graph, window: Window, gate: int, row: int, first_row: int, second_row: int) -> None:
     first_sign, second_sign = -np.int64(graph.fanin[2 * gate] & 1), -np.int64(graph.fanin[2 * gate + 1] & 1)
     table, first, second = window.tables[row], window.tables[first_row], window.tables[second_row]
@@ -166,7 +166,7 @@ def _compute(graph: Graph, window: Window, gate: int, row: int, first_row: int, 
     window.work += 25 + window.words // 3
 
 
-@kernel
+@subroutine
 def _place(graph: Graph, window: Window, node: int) -> None:
     """Give the next row to a leaf, or to a gate whose fanins have rows."""
     row, leaf = window.rows, _UNPLACED_LEAF - window.row[node]
@@ -180,7 +180,7 @@ def _place(graph: Graph, window: Window, node: int) -> None:
         _compute(graph, window, node, row, window.row[first], window.row[second])
 
 
-@kernel
+@subroutine
 def _place_cone(graph: Graph, window: Window, top: int) -> None:
     graph.stack[0], height = top, int(window.row[top] < 0)
     while height:
@@ -194,7 +194,7 @@ def _place_cone(graph: Graph, window: Window, top: int) -> None:
             height -= 1
 
 
-@kernel
+@subroutine
 def simulate(graph: Graph, window: Window) -> None:
     """Fill the rows, up to the last divisor."""
     root, window.rows = window.observers[0], 2
@@ -218,7 +218,7 @@ def simulate(graph: Graph, window: Window) -> None:
     window.divisor_rows = window.rows
 
 
-@kernel
+@subroutine
 def find_care(graph: Graph, window: Window) -> None:
     """Set CARE to the points at which flipping the root shows outside the observers."""
     for index in range(1, window.observer_count):
@@ -250,7 +250,7 @@ def find_care(graph: Graph, window: Window) -> None:
                 care[word] |= before[word] ^ after[word]
 
 
-@kernel
+@subroutine
 def mark_mffc(graph: Graph, window: Window, most_ands: int) -> None:
     """Mark and count the top of the root's maximum fanout-free cone: the gates that only the root needs."""
     window.freed_ands = window.freed_xors = 0

@@ -5,6 +5,9 @@ import pytest
 
 from thsynth import Context, Network
 from thsynth._proof.windows import check_rewriting
+from thsynth.toolkit._optimiser.factoring import factor
+from thsynth.toolkit._optimiser.parts import Draft
+from thsynth.toolkit.graph import NetworkBuilder, Rewriting
 from thsynth.toolkit.optimiser import optimise
 
 
@@ -102,6 +105,28 @@ def test_a_tree_of_comparisons_becomes_a_chain():
     assert optimised(tree_comparator(8), ticks=2e6).and_count == 8
 
 
+def test_chains_over_the_same_signals_come_to_share_them():
+    aig, outputs = Aig(128), []
+    for start in range(64):
+        carry = aig.inputs[2 * start]
+        for place in range(start + 1, start + 64):
+            carry = aig.either(aig.inputs[2 * place % 128], aig.both(aig.inputs[2 * place % 128 + 1], carry))
+        outputs.append(carry)
+    assert optimised(aig.network(outputs), ticks=2e5).and_count < 64 * 126 // 10
+
+
+@pytest.mark.parametrize("negated", [0, 1])
+def test_products_merge_however_far_apart_their_sums_hold_them(negated):
+    builder = NetworkBuilder(63)
+    s, u, v, *others = builder.inputs
+    first, second = builder.and_(s, u), builder.and_(s ^ negated, v)
+    sums = [builder.parity([first, *others[:30], second]), builder.parity([second, *others[30:], first])]
+    network = builder.network(sums)
+    draft = Draft(network.inputs, network.is_and, network.fanins, network.roots)
+    draft.apply([factor(draft, random.Random(0))], None)
+    assert check_rewriting(Rewriting(network, *draft.history[-1]), lambda: None).is_and.sum() == 1
+
+
 def test_a_value_that_no_output_sees_is_free():
     aig = Aig(4)
     a, b, c, d = aig.inputs
@@ -128,7 +153,7 @@ def test_it_keeps_to_its_ticks_and_stops_when_nothing_is_gained():
     short, long = Clock(), Clock()
     optimise(adder(500), short, ticks=20_000)
     optimise(adder(8), long, ticks=1e12)
-    assert 10_000 < short.spent < 22_000
+    assert 19_000 < short.spent < 26_000
     assert long.spent < 1e6
 
 
