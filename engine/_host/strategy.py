@@ -124,10 +124,12 @@ class Context(ABC):
         ancillas: int | None = None,
         below: float | None = None,
         quick: bool | None = None,
+        measure: bool = False,
     ) -> Circuit | None:
         """The best verified circuit over H for a piece of the work, which may be any spec, or None.
 
-        It comes from the strategies that are not already at work, under the same deadline, and never measures.
+        It comes from the strategies that are not already at work, under the same deadline. It measures only if
+        `measure` asks for that and this problem allows it.
         They spend the share `effort` of this problem's effort. A `quick` piece gets constructions, and is not improved
         afterwards: by default, that is one whose effort is below a tenth, or a piece of a quick problem.
         `ancillas` defaults to this problem's. The circuit has fewer than `below` Toffolis: pass `math.inf` for any

@@ -101,6 +101,8 @@ class Portfolio:
 
     def _is_large(self) -> bool:
         spec = self.goal.problem.spec
+        if self.goal.problem.minimize == "depth":
+            return False
         if isinstance(spec, Circuit):
             return spec.toffolis > policy.LARGE and spec.qubits > limits.MAX_QUBITS
         return isinstance(spec, Function) and spec.network is not None and spec.network.and_count > policy.LARGE
@@ -130,7 +132,14 @@ class Portfolio:
         self._improve(measuring, end, after_passes=True)
 
     def solve(
-        self, asker: Runner, spec: Spec, effort: float, ancillas: int | None, below: float | None, quick: bool | None
+        self,
+        asker: Runner,
+        spec: Spec,
+        effort: float,
+        ancillas: int | None,
+        below: float | None,
+        quick: bool | None,
+        measure: bool,
     ) -> Circuit | None:
         """A portfolio of its own for a piece of the asker's work."""
         if not isinstance(spec, Spec):
@@ -155,7 +164,7 @@ class Portfolio:
         entries += [entry for entry in self.session.helpers(busy) if not (quick and entry.component.improves)]
         end = asker.term.end if self.goal.best is not None else self._outer.end
         piece = Portfolio(goal, entries, self.session, busy, Term(asker.term.late, end))
-        piece.run()
+        piece.run(measure and whole.measure)
         asker.spent += piece.ticks
         return goal.best
 
@@ -243,6 +252,8 @@ class Portfolio:
         return goal.toffolis < before
 
     def _with_measurement(self) -> Problem:
+        if self.busy:  # A piece has the ancillas that its asker chose.
+            return attrs.evolve(self.goal.problem, measure=True)
         ancillas = self.session.settings.ancilla_budget(self.goal.problem.spec, measure=True)
         return attrs.evolve(self.goal.problem, measure=True, ancillas=ancillas, front=self.goal.keeps_front)
 

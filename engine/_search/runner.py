@@ -118,9 +118,10 @@ class Runner(Context):
         ancillas: int | None = None,
         below: float | None = None,
         quick: bool | None = None,
+        measure: bool = False,
     ) -> Circuit | None:
         self._has_searched = True
-        return self._portfolio.solve(self, matrix, effort, ancillas, below, quick)
+        return self._portfolio.solve(self, matrix, effort, ancillas, below, quick, measure)
 
     def accepts(self) -> bool:
         """Whether the strategy takes the problem. If not, its outcome says why."""

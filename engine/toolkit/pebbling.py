@@ -52,18 +52,23 @@ def in_place(
     measure: bool = False,
     most: float = math.inf,
     prefer: Callable[[Circuit], bool] = lambda _: True,
+    look_up: Callable[[Function, int], Circuit | None] | None = None,
 ) -> Circuit | None:
     """A circuit that turns input i into output i on wire i, with the last output as its sign, as `lift` gives them.
 
     It relies on the signature's constants, and ignores the outputs of its garbage. It is None if no order is found in
     which to erase the rest. Circuits that `prefer` accepts come before all others.
+
+    If the network adds a function of up to 16 wires to the others, and the ancillas are too few for its ANDs, `look_up`
+    is asked for an oracle of that function with so many ancillas.
     """
     if network.output_count != network.inputs + 1:
         raise InputError(
             f"a network in place has an output for each of its {network.inputs:,} inputs and one for the sign, "
             f"not {network.output_count:,} outputs"
         )
-    choice = Choice(min(ancillas, limits.MAX_WIRES - network.inputs), measure, most, prefer, context or Unlimited())
+    room = min(ancillas, limits.MAX_WIRES - network.inputs)
+    choice = Choice(room, measure, most, prefer, context or Unlimited(), look_up)
     choice.in_place(network, as_signature(signature, network.inputs))
     return choice.best
 

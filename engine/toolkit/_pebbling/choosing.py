@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 import attrs
 import numpy as np
 
+from thsynth import limits
 from thsynth._host.strategy import Context
 from thsynth._values.circuit import Circuit
-from thsynth._values.function import Use
+from thsynth._values.function import Function, Use
 from thsynth._values.network import Network
 from thsynth._values.signature import Signature
 from thsynth.toolkit._pebbling.narrow import Manner, narrow_in_place, narrow_oracle
@@ -23,6 +24,7 @@ _TINY = 64  # ANDs, on which a plan that fits is not worth comparing
 _SMALL = 300  # ANDs, on which every builder is cheap
 _MOST_ANDS_PLANNED, _MOST_TERMS_PLANNED = 10_000, 1_000_000  # Plans read the masks, which are quadratic.
 _MOST_GATES_TRIED = 50_000  # Past this, a builder that is not compiled runs only if nothing else fits.
+_HEAVY, _MOST_GATES_LIGHTENED = 50, 400_000  # gates for each AND or input; gates of the network
 _LEAST_PATIENCE = 36
 _LONGEST_SUMS = (1, 2, 4, 8, 16)
 _GATES_PER_TOFFOLI, _SPARE_GATES = 100, 10_000
@@ -37,12 +39,13 @@ class Choice:
     most: float
     prefer: Callable[[Circuit], bool]
     context: Context
+    look_up: Callable[[Function, int], Circuit | None] | None = None
     best: Circuit | None = None
     _lean: float = math.inf
     """Up to so many gates, fewer ancillas are worth more than fewer gates."""
 
     def oracle(self, network: Network, use: Use) -> None:
-        is_tiny = network.and_count <= _TINY
+        is_tiny = network.and_count <= _TINY and _can_be_planned(network)
         if is_tiny:
             self._plan(network, use)
             least = toffolis(network, use, self.measure, self.context)
@@ -61,7 +64,7 @@ class Choice:
         """Compute, write the outputs and signs, and undo."""
         qubits = program.inputs + len(program.roots)
         self._keep_every_and(program, qubits)
-        if self._is_worth_trying(program):
+        if self._is_worth_trying(program) or self._has_long_sums(program):
             for manner in _manners(min(program.ands, program.inputs + self.ancillas)):
                 tape = narrow_oracle(program, qubits, self.ancillas, self.measure, manner, self.context)
                 if tape is not None:
@@ -80,6 +83,11 @@ class Choice:
         if len(program.is_and) > _MOST_GATES_TRIED or self.context.running_late():
             return False
         return program.ands <= _SMALL or self.best.toffolis > program.ands
+
+    def _has_long_sums(self, program: Program) -> bool:
+        """Dense sums take far fewer gates from a basis that follows them, as the narrow builder's does."""
+        is_heavy = self.best is not None and len(self.best) > _HEAVY * (program.ands + program.inputs)
+        return is_heavy and len(program.is_and) <= _MOST_GATES_LIGHTENED
 
     def _keep_every_and(self, program: Program, qubits: int) -> None:
         """With the shortest sums that leave at most half as many wires for sums as for ANDs, and that fit."""
@@ -152,13 +160,19 @@ class Choice:
         if targets and sign[0]:
             within.undone(Program.of(inner, roots[:-1], int(roots[-1])))
         else:
-            within.oracle(inner, "phase" if not targets else "value" if set(targets) <= set(constants) else "xor")
+            use: Use = "phase" if not targets else "value" if set(targets) <= set(constants) else "xor"
+            within.oracle(inner, use)
+            is_cramped = within.best is None or within.best.toffolis > inner.and_count * (1 if self.measure else 2)
+            if is_cramped and self.look_up and inner.inputs <= limits.MAX_TABLE_BITS:
+                within._offer(self.look_up(Function.from_network(inner, use), within.ancillas))
         self._lean = within._lean
         if within.best is not None:
             self._offer(placed(within.best))
 
-    def _offer(self, circuit: Circuit) -> None:
-        if circuit.toffolis <= self.most and (self.best is None or self._rank(circuit) < self._rank(self.best)):
+    def _offer(self, circuit: Circuit | None) -> None:
+        if circuit is None or circuit.toffolis > self.most:
+            return
+        if self.best is None or self._rank(circuit) < self._rank(self.best):
             self.best = circuit
 
     def _rank(self, circuit: Circuit) -> tuple[float, ...]:
@@ -188,7 +202,7 @@ def _can_be_planned(network: Network) -> bool:
     def terms() -> Iterator[int]:
         return (mask.bit_count() for pair in network.ands for mask in pair)
 
-    return network.and_count <= _MOST_ANDS_PLANNED and sum(terms()) <= _MOST_TERMS_PLANNED
+    return network.inputs + network.and_count <= _MOST_ANDS_PLANNED and sum(terms()) <= _MOST_TERMS_PLANNED
 
 
 def _on_all_wires(network: Network) -> Network:

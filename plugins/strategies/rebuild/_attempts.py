@@ -3,12 +3,16 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from thsynth import Circuit, Context, Function, NoResultError, Problem
+from thsynth.algebra import gf2
 from thsynth.plugins.strategies.rebuild._versions import Version, history_of
 from thsynth.toolkit import pebbling
 from thsynth.toolkit.graph import Rebuilt
 
 _GROWTH, _GATES_PER_TOFFOLI = 1.5, 90  # A circuit may grow by half, and by so many gates for each Toffoli saved.
+_LOOK_UP_EFFORT = 0.1
 _POINTS = 6  # of the front, between its ends
 
 
@@ -16,6 +20,7 @@ class Attempts:
     def __init__(self, spec: Circuit | Function, problem: Problem, context: Context) -> None:
         self._spec, self._problem, self._context = spec, problem, context
         self._best: Circuit | None = None
+        self._look_ups: dict[int, Circuit | None] = {}
 
     def improving(self) -> Iterator[Circuit | Rebuilt]:
         problem, context = self._problem, self._context
@@ -23,7 +28,7 @@ class Attempts:
         yield from self._improvement(history.versions)
         for version in history.extend(problem, context):
             yield from self._improvement([version])
-        if getattr(problem, "front", False) and self._best is not None:
+        if problem.front and self._best is not None:
             yield from self._front(history.versions, self._best)
         if self._best is None and context.to_beat is None:
             raise NoResultError(
@@ -31,7 +36,7 @@ class Attempts:
             )
 
     def _improvement(self, versions: list[Version]) -> Iterator[Circuit | Rebuilt]:
-        rival = None if getattr(self._problem, "front", False) else self._context.to_beat
+        rival = None if self._problem.front else self._context.to_beat
         most = min((each.toffolis for each in (rival, self._best) if each is not None), default=math.inf)
         if found := self._cheapest(versions, self._problem.ancillas, most):
             self._best = found[0]
@@ -56,10 +61,28 @@ class Attempts:
             return len(circuit) <= _GROWTH * len(spec) + _GATES_PER_TOFFOLI * max(0, spec.toffolis - circuit.toffolis)
 
         circuit = pebbling.in_place(
-            network, spec.signature, context, ancillas=ancillas, measure=measure, most=most, prefer=is_lean
+            network,
+            spec.signature,
+            context,
+            ancillas=ancillas,
+            measure=measure,
+            most=most,
+            prefer=is_lean,
+            look_up=self._look_up,
         )
         is_input_allowed = spec.ancillas <= ancillas and (measure or not spec.measurements)
         return None if circuit is None or (is_input_allowed and not is_lean(circuit)) else circuit
+
+    def _look_up(self, function: Function, ancillas: int) -> Circuit | None:
+        """The strategies for tables trade ANDs for width. All the versions have the same table."""
+        if ancillas not in self._look_ups:
+            size = 2**function.inputs
+            bits = np.array([gf2.unpack(table, size) for table in reversed(function.truth_tables())])
+            table = Function(map(gf2.pack, bits.T), function.outputs, function.use)
+            self._look_ups[ancillas] = self._context.solve(
+                table, effort=_LOOK_UP_EFFORT, ancillas=ancillas, quick=False, measure=True
+            )
+        return self._look_ups[ancillas]
 
     def _front(self, versions: list[Version], widest: Circuit) -> Iterator[Circuit | Rebuilt]:
         """The narrowest circuit that undoes each erasure at most once, and some widths between."""
