@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from thsynth.toolkit.graph import Rebuilt
 
 _GROWTH, _GATES_PER_TOFFOLI = 1.5, 90  # A circuit may grow by half, and by so many gates for each Toffoli saved.
 _LOOK_UP_EFFORT = 0.1
-_POINTS = 6  # of the front, between its ends
+_POINTS, _PRECISION = 8, 0.02  # of the front, at the least; and of its narrow end
 
 
 class Attempts:
@@ -85,19 +86,20 @@ class Attempts:
         return self._look_ups[ancillas]
 
     def _front(self, versions: list[Version], widest: Circuit) -> Iterator[Circuit | Rebuilt]:
-        """The narrowest circuit that undoes each erasure at most once, and some widths between."""
-        most, low, high, narrowest = 2 * widest.toffolis + 2, -1, widest.ancillas, None
-        while high - low > 1 and not self._context.running_late():
-            self._context.progress(f"from {low + 1:,} to {high:,} ancillas at the least")
+        """Bisect for the narrowest circuit that undoes each erasure at most once, and then fill the widest gaps."""
+        most, low, widths = 2 * widest.toffolis + 2, -1, [widest.ancillas]
+        while (high := min(widths)) - low > 1 + high * _PRECISION and not self._context.running_late():
             if found := self._cheapest(versions, middle := (low + high) // 2, most):
-                narrowest, high = found, found[0].ancillas
+                widths.append(found[0].ancillas)
+                yield _offer(*found)
             else:
                 low = middle
-        if narrowest:
-            yield _offer(*narrowest)
-        widths = {high + (widest.ancillas - high) * point // (_POINTS + 1) for point in range(1, _POINTS + 1)}
-        for ancillas in sorted(widths - {high}):
-            if not self._context.running_late() and (found := self._cheapest(versions, ancillas, most)):
+        for _ in range(_POINTS - len(widths) if len(widths) > 1 else 0):
+            low, high = max(pairwise(sorted(widths)), key=lambda gap: gap[1] - gap[0])
+            if high - low < 2 or self._context.running_late():
+                return
+            widths.append(middle := (low + high) // 2)
+            if found := self._cheapest(versions, middle, most):
                 yield _offer(*found)
 
 
