@@ -3,8 +3,8 @@
 A signal is given by its *table*: an integer with its value in each case. If the cases are all the inputs, the network
 is right. If they are samples, it is a guess that needs a proof. Here is the carry of a full adder:
 
->>> a, b, c = 0b11110000, 0b11001100, 0b10101010
->>> closure, carry = Closure([a, b, c], cases=8), a & b | c & (a | b)
+>>> one, a, b, c = 0b11111111, 0b11110000, 0b11001100, 0b10101010
+>>> closure, carry = Closure([one, a, b, c]), a & b | c & (a | b)
 >>> closure.focus([a, b, c])
 >>> closure.grow([carry])
 True
@@ -30,14 +30,15 @@ class Closure:
     """The signals of a growing network. Products are sought among the `width` that were last in focus or of use."""
 
     def __init__(
-        self, inputs: Sequence[int], cases: int, context: Context | None = None, *, width: int = 64, seed: int = 0
+        self, tables: Sequence[int], context: Context | None = None, *, width: int = 64, seed: int = 0
     ) -> None:
-        self.builder = NetworkBuilder(len(inputs))
+        """`tables` are those of the constant 1 and of the inputs."""
+        self.builder = NetworkBuilder(len(tables) - 1)
         self.basis = gf2.Basis()
         """The tables of the signals, the first of which is the constant 1."""
         self._literals: list[int] = []
         self._context, self._width, self._rng = context, width, random.Random(seed)
-        self._step_ticks = 0.25 + (cases + width**2) / _BITS_PER_TICK
+        self._step_ticks = 0.25 + (tables[0].bit_length() + width**2) / _BITS_PER_TICK
         self._first_column = sum(1 << row * width for row in range(width))
         self._recent: dict[int, None] = {}
         self._factors: list[int] = []
@@ -45,14 +46,15 @@ class Closure:
         # table. The rows of the elimination have the table above the form, and a relation is a form that sums to 0.
         self._rows: dict[int, int] = {}
         self._relations: list[int] = []
-        for table, literal in zip([(1 << cases) - 1, *inputs], [1, *self.builder.inputs], strict=True):
+        for table, literal in zip(tables, [1, *self.builder.inputs], strict=True):
             self.learn(table, literal)
 
     def learn(self, table: int, literal: int) -> None:
         """Take a literal of `builder` as a signal."""
         if self.basis.add(table):
             self._literals.append(literal)
-            self._insert(table, 0)
+            if self._factors:
+                self._insert(table, 0)
 
     def sum_for(self, table: int) -> int:
         """The literal with this table, which must be a sum of the signals."""
@@ -143,6 +145,8 @@ class Closure:
 
     def _add_factor(self, table: int) -> None:
         new, width = len(self._factors), self._width
+        for signal in () if new else self.basis.vectors:
+            self._insert(signal, 0)
         for old, other in enumerate(self._factors):
             self._insert(table & other, 1 << new * width + old | 1 << old * width + new)
         self._factors.append(table)
@@ -151,8 +155,6 @@ class Closure:
         """Start the elimination again, with the more recent half of the factors."""
         self._recent = dict.fromkeys(list(self._recent)[self._width // 2 :])
         self._factors, self._relations, self._rows = [], [], {}
-        for table in self.basis.vectors:
-            self._insert(table, 0)
         for table in self._recent:
             self._add_factor(table)
 

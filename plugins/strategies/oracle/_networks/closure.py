@@ -5,42 +5,16 @@ from itertools import combinations
 
 from thsynth import Context
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import sum_of
 from thsynth.plugins.strategies.oracle._tables import Tables
-from thsynth.toolkit.graph import NetworkBuilder
+from thsynth.toolkit.closure import Closure
 
 _MOST_SIGNALS = 40
 _MOST_SUMMANDS = 3
 
 
-class Known:
-    """The signals of a growing network, by their truth tables."""
-
-    def __init__(self, tables: Tables) -> None:
-        self.builder = NetworkBuilder(tables.inputs)
-        self.basis = gf2.Basis()
-        self._sums: list[int] = []
-        for table, literal in zip(tables.signals(), [1, *self.builder.inputs], strict=True):
-            self.learn(table, literal)
-
-    def learn(self, table: int, literal: int) -> None:
-        if self.basis.add(table):
-            self._sums.append(literal)
-
-    def sum_for(self, table: int) -> int:
-        subset = self.basis.express(table)
-        if subset is None:
-            raise AssertionError("no sum of the signals has this table")
-        return sum_of(self.builder, self._sums, subset)
-
-    def multiply(self, first: int, second: int) -> None:
-        if first & second not in self.basis:
-            self.learn(first & second, self.builder.and_(self.sum_for(first), self.sum_for(second)))
-
-
-def closure(tables: Tables, context: Context) -> Known:
+def closure(tables: Tables, context: Context) -> Closure:
     """Take sums of outputs that are one AND away from what is known, for as long as there are any."""
-    known = Known(tables)
+    known = Closure(tables.signals())
     while len(known.basis) < _MOST_SIGNALS and (found := next(_within_one_and(known, tables, context), None)):
         first, second, total = found
         product = known.builder.and_(known.sum_for(first), known.sum_for(second))
@@ -48,7 +22,7 @@ def closure(tables: Tables, context: Context) -> Known:
     return known
 
 
-def _within_one_and(known: Known, tables: Tables, context: Context) -> Iterator[tuple[int, int, int]]:
+def _within_one_and(known: Closure, tables: Tables, context: Context) -> Iterator[tuple[int, int, int]]:
     """Tables a, b, and of a new sum of outputs that is a·b plus known signals. For a fixed a this is linear in b."""
     signals, space = known.basis.vectors, known.basis.copy()
     pending = [table for table in tables.outputs if space.add(table)]

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.closure import Known
 from thsynth.plugins.strategies.oracle._tables import Tables
+from thsynth.toolkit.closure import Closure
 from thsynth.toolkit.fields import Field, Ring, field_forms
 
 Elements = NDArray[np.int64]
@@ -24,7 +24,7 @@ def inversion(tables: Tables, solve: Callable[[Tables], Network], context: Conte
     if not (found := find_inversion(tables)):
         return
     field, pole = found
-    known = Known(tables)
+    known = Closure(tables.signals())
     tower = _Tower(field, known, context)
     x, degree = field.elements ^ pole, field.degree
     small = max(part for part in range(1, degree) if degree % part == 0)
@@ -42,7 +42,7 @@ def inversion(tables: Tables, solve: Callable[[Tables], Network], context: Conte
 class _Tower:
     """Arithmetic on signals. An element is given by its value on every input."""
 
-    def __init__(self, field: Field, known: Known, context: Context) -> None:
+    def __init__(self, field: Field, known: Closure, context: Context) -> None:
         self._field, self._known, self._context = field, known, context
 
     def multiply(self, a: Elements, b: Elements, degree: int) -> Elements:

@@ -11,7 +11,7 @@ from thsynth.plugins.strategies.rebuild._pieces.splicing import Replacement
 from thsynth.toolkit.closure import Closure
 
 _MOST_ANDS = 3000
-_MOST_TICKS, _TICKS_PER_GAIN = 1_500_000, 40_000
+_MOST_TICKS, _TICKS_PER_GAIN = 1_500_000, 20_000
 _MOST_EXHAUSTED, _MOST_AT_ONCE = 12, 48  # inputs
 _WIDE, _NARROW = 64, 24  # factors
 _MOST_STONES = 12  # in a row
@@ -68,8 +68,8 @@ class _Attempt:
     def __init__(self, network: Network, inputs: list[int], cases: int, seed: int, context: Context) -> None:
         self._network, self._inputs, self._context = network, inputs, context
         self._is_wide = network.inputs <= _MOST_AT_ONCE
-        self._closure = Closure(inputs, cases, context, width=_WIDE if self._is_wide else _NARROW, seed=seed)
         self._signals, self._supports = [(1 << cases) - 1, *inputs], [0, *(1 << bit for bit in range(len(inputs)))]
+        self._closure = Closure(self._signals, context, width=_WIDE if self._is_wide else _NARROW, seed=seed)
         for pair in network.ands:
             context.spend(2 + sum(map(int.bit_count, pair)))
             self._signals.append(gf2.combine(self._signals, pair[0]) & gf2.combine(self._signals, pair[1]))
