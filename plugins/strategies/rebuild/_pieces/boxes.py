@@ -19,8 +19,9 @@ def find_boxes(sums: Sums) -> list[list[int]]:
     seeds = (signal for signal in reversed(sums.operands) if signal not in finder.taken)
     # Failures space the seeds out, so that a long stretch without boxes is soon crossed.
     while context.spent < limit and (seed := next(itertools.islice(seeds, failures // 8, None), 0)):
-        grown = ((finder.decided_by(cut), len(cut)) for cut in finder.cuts(seed))
-        box, leaves = max(grown, key=lambda each: _density(len(each[0]), each[1]), default=([], 1))
+        box, leaves = finder.densest(seed)
+        if len(box) > leaves:  # From a seed just above a look-up, the box has some of what follows it too.
+            box, leaves = max((box, leaves), finder.densest(box[len(box) // 2]), key=_density)
         failures = 0 if len(box) > leaves else failures + 1
         if not failures:
             boxes.append(box)
@@ -31,9 +32,10 @@ def find_boxes(sums: Sums) -> list[list[int]]:
     return boxes
 
 
-def _density(ands: int, leaves: int) -> float:
+def _density(found: tuple[list[int], int]) -> float:
     """It is higher for one S-box than for three on x, y and x + y, or for the inverse in a subfield at its middle."""
-    return float(ands / leaves**1.75)
+    box, leaves = found
+    return float(len(box) / leaves**1.75)
 
 
 class _Span(dict[int, int]):
@@ -57,7 +59,26 @@ class _Finder:
         for signal, pair in sums.operands.items():
             self._readers[max(pair).bit_length() - 1].append(signal)
 
-    def cuts(self, seed: int) -> list[_Span]:
+    def densest(self, seed: int) -> tuple[list[int], int]:
+        """A box around this AND, and how many leaves it has. The AND need not depend on all of them."""
+        boxes = [((self._decided_by(cut), len(cut)), cut) for cut in self._cuts(seed)]
+        best, cut = max(boxes, key=lambda each: _density(each[0]), default=(([], 1), _Span()))
+        while len(best[0]) > len(cut) and len(cut) < MOST_LEAVES and (lacking := self._most_lacked(cut, best[0])):
+            cut.add(lacking)
+            if _density(wider := (self._decided_by(cut), len(cut))) <= _density(best):
+                break
+            best = wider
+        return best
+
+    def _most_lacked(self, cut: _Span, box: list[int]) -> int:
+        """The sum that most readers of a box read besides it, or 0."""
+        span = _Span(cut | {signal: 1 << signal for signal in box})
+        readers = [reader for signal in box for reader in self._readers[signal] if reader not in span]
+        self._sums.context.spend(4 * len(readers))
+        lacked = Counter(span.rest(mask) for reader in readers for mask in self._sums.operands[reader])
+        return next((mask for mask, _ in lacked.most_common(2) if mask), 0)
+
+    def _cuts(self, seed: int) -> list[_Span]:
         """Open the highest AND again and again. Give the deepest cut of each size."""
         cut, found = _Span({seed: 1 << seed}), dict[int, _Span]()
         while cut and len(cut) <= _WIDEST:
@@ -70,7 +91,7 @@ class _Finder:
                 cut.add(mask)
         return list(found.values())
 
-    def decided_by(self, cut: _Span) -> list[int]:
+    def _decided_by(self, cut: _Span) -> list[int]:
         """The free ANDs that depend on these sums alone."""
         span, box = _Span(cut), []
         waiting = [reader for top in cut for reader in self._readers[top]]

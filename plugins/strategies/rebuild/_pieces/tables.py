@@ -1,6 +1,5 @@
 """Hand pieces with few inputs to the strategies for functions."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -119,8 +118,8 @@ def _solve(table: _Table, effort: float, context: Context) -> Network | None:
     context.spend(table.size * (1 + outputs / 50))
     rows = np.packbits([gf2.unpack(each, table.size) for each in reversed(table.exits)], axis=0, bitorder="little").T
     function = Function((int.from_bytes(row.tobytes(), "little") for row in rows), outputs, "value")
-    ancillas = 2 * len(table.piece.signals) + 2
-    circuit = context.solve(function, effort=_EFFORT * effort, ancillas=ancillas, below=math.inf, quick=False)
+    most = 2 * len(table.piece.signals)  # Toffolis, and ancillas, that the piece as it is would take
+    circuit = context.solve(function, effort=_EFFORT * effort, ancillas=most, below=most, quick=False)
     if circuit is None or (lifted := lift(circuit, poll=context.poll)) is None:
         return None
     builder = NetworkBuilder(inputs)
