@@ -23,4 +23,4 @@ class Layers(Strategy):
     def run(self, problem: Problem, context: Context) -> Iterator[Circuit]:
         from thsynth.plugins.strategies.layers._peeling import by_layers  # loaded late, for a quick start
 
-        yield by_layers(problem.matrix, context)
+        return by_layers(problem.matrix, context)

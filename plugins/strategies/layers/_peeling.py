@@ -6,6 +6,7 @@ linear on one row of each pair. So it is about as simple as the pairing itself.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ import numpy as np
 from thsynth import Circuit, Context, Gate, Matrix, NoResultError
 from thsynth.algebra import Integers, gf2, lowest_terms
 
-_EFFORT = 0.01  # for each permutation. The improvers then work on the whole circuit.
+_QUICK, _THOROUGH = 0.01, 0.09  # the effort for each permutation
+_HOPE = 1.5  # The thorough circuit is seldom shorter than the quick one by more than this factor.
 
 
 class Layer(NamedTuple):
@@ -29,15 +31,29 @@ class Layer(NamedTuple):
         return np.stack((halves[:, 0] + halves[:, 1], halves[:, 0] - halves[:, 1]), axis=1).reshape(rows.shape)
 
 
-def by_layers(matrix: Matrix, context: Context) -> Circuit:
+def by_layers(matrix: Matrix, context: Context) -> Iterator[Circuit]:
+    """A quick circuit, and a thorough one unless another strategy has got far below that meanwhile."""
     left, middle, right = _peeled(matrix, context)
-    circuit, solved = Circuit(matrix.qubits), dict[Matrix, Circuit]()
-    for part in [*_parts(right), middle, *(part.inverse() for part in _parts(left)[::-1])]:
-        if isinstance(part, Matrix) and part not in solved:
-            if (found := context.solve(part, effort=_EFFORT, below=math.inf, quick=True)) is None:
-                raise NoResultError("no strategy solved one of its permutations")
-            solved[part] = found
-        circuit = circuit.then(solved[part] if isinstance(part, Matrix) else part)
+    parts = [*_parts(right), middle, *(part.inverse() for part in _parts(left)[::-1])]
+    if (quick := _joined(parts, _QUICK, math.inf, context)) is not None:
+        yield quick
+    room = context.to_beat.toffolis if context.to_beat else math.inf
+    is_hopeful = quick is None or quick.toffolis < _HOPE * room
+    if is_hopeful and (thorough := _joined(parts, _THOROUGH, room, context)) is not None:
+        yield thorough
+
+
+def _joined(parts: list[Matrix | Circuit], effort: float, room: float, context: Context) -> Circuit | None:
+    circuit, solved = Circuit(parts[0].qubits), dict[Matrix, Circuit]()
+    for part in parts:
+        if isinstance(part, Matrix):
+            if part not in solved:
+                found = context.solve(part, effort=effort, below=room - circuit.toffolis, quick=effort == _QUICK)
+                if found is None:
+                    return None
+                solved[part] = found
+            part = solved[part]
+        circuit = circuit.then(part)
     return circuit
 
 
