@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.plugins.strategies.descent._codes import Array
+from thsynth.plugins.strategies.descent._full_steps import probes_and_checks
 from thsynth.plugins.strategies.descent._spans import highest
 from thsynth.plugins.strategies.descent._states import Spectrum
 from thsynth.toolkit.kernels import kernel, lowest_bit
@@ -22,8 +23,8 @@ class Nullities:
     """How much of W a Pauli, or all those of a span, kill. Among equally many spinors, deeper ones count for more."""
 
     def __init__(self, spectrum: Spectrum, rng: np.random.Generator) -> None:
-        self._rng, spinors = rng, spectrum.spinors
-        self._images = hashed_images(spinors[:_HASHED], rng.integers(2**63, size=(3, spinors.shape[1])))
+        self._rng, self._spinors = rng, spectrum.spinors
+        self._images = hashed_images(self._spinors[:_HASHED], rng.integers(2**63, size=(3, self._spinors.shape[1])))
         self._worth = 64 + 8 * np.array(spectrum.depths[:_HASHED]) // spectrum.depths[0]
 
     def of_paulis(self, codes: Array, spinors: int) -> Array:
@@ -37,7 +38,15 @@ class Nullities:
         return kills * 16 + self._rng.integers(16, size=len(codes))
 
     def of_spans(self, spans: Array) -> Array:
-        return killed(self._images, self._worth, spans)
+        kills = killed(self._images, self._worth, spans)
+        if spans.shape[1] < 3 or len(self._spinors) <= _HASHED:
+            return kills
+        return kills + self.most_gained(spans) * int(self._worth.sum())
+
+    def most_gained(self, moves: Array) -> Array:
+        """For each move of three Paulis, a ceiling on the fall in ν."""
+        probes, checks = (words.view(np.int64) for words in probes_and_checks(self._spinors, self._rng))
+        return len(probes) // 8 - 2 * escapes(probes, checks, moves)
 
 
 @kernel
@@ -85,3 +94,36 @@ def killed(images: Array, worth: Array, spans: Array) -> Array:
                 for lane in range(len(own)):
                     words[later, lane] = min(words[later, lane], words[later, lane] ^ own[lane])
     return totals[: len(spans)]
+
+
+@kernel
+def escapes(probes: Array, checks: Array, moves: Array) -> Array:
+    """For each move, by how many dimensions the image of γ(P₁)γ(P₂)γ(P₃) sticks out of W, up to about 60.
+
+    Each of them takes 2 from a full step. Unlike `killed`, this sees all of a large W.
+    """
+    size, qubits = len(probes), lowest_bit(len(probes))
+    ranks, vectors, products = np.zeros(len(moves), np.int64), np.empty((4, size), np.int64), np.empty(62, np.int64)
+    for move in range(len(moves)):
+        for index in range(size):
+            vectors[0, index], vectors[1, index], vectors[2, index], vectors[3, index] = probes[index], 0, 0, 0
+        for place in range(3):
+            for generator in range(2 * qubits):
+                if moves[move, place] >> generator & 1:
+                    bit = generator % qubits
+                    for pair in range(size // 2):
+                        source = pair + (pair >> bit << bit) + ((generator < qubits) << bit)
+                        vectors[place + 1, source ^ 1 << bit] ^= vectors[place, source]
+        products.fill(0)
+        for index in range(size):
+            image, check = vectors[3, index], checks[index]
+            for lane in range(len(products)):
+                products[lane] ^= image & -(check >> lane & 1)
+        for lane in range(len(products)):
+            pivot = products[lane]
+            if pivot != 0:
+                ranks[move] += 1
+                for other in range(len(products)):
+                    word = products[other]
+                    products[other] = min(word, word ^ pivot)
+    return ranks

@@ -63,12 +63,12 @@ class Beam:
         """For how many more moves a greedy pass keeps rivals."""
         self._seen: set[object] = {frozenset()}
 
-    def descend(self, go_on: Callable[[State, int], bool]) -> State:
-        """The lowest state that it reaches. `go_on` is told the lowest so far, and the looks about to be taken."""
+    def descend(self, go_on: Callable[[State, int], bool]) -> list[State]:
+        """Each state that got lower than all before it. `go_on` is told the latest, and the looks about to be taken."""
         nodes = [self._node(self._start, 0, frozenset(), 0)]
-        record, lowest = self._start, math.inf
+        records, lowest = [self._start], math.inf
         waiting: defaultdict[int, list[Option]] = defaultdict(list)
-        while record.nu and go_on(record, len(SIDES) * len(nodes)):
+        while records[-1].nu and go_on(records[-1], len(SIDES) * len(nodes)):
             for option in self._options(nodes):
                 toffolis = option.parent.state.toffolis + self._style.cost(len(option.proposal.move))
                 if toffolis + option.proposal.nu / self._start.full_step <= self._ceiling_for(
@@ -79,9 +79,10 @@ class Beam:
                 break
             nodes = self._select(waiting.pop(min(waiting)))
             if nodes and (height := self._height_of(nodes[0])) < lowest:
-                record, lowest, nodes = nodes[0].state, height, [node._replace(stalled=0) for node in nodes]
+                records.append(nodes[0].state)
+                lowest, nodes = height, [node._replace(stalled=0) for node in nodes]
             nodes = [node for node in nodes if node.stalled < self._style.patience]
-        return record
+        return records
 
     def _ceiling_for(self, node: Node, move: Codes = (0,) * 4) -> float:
         """A move of four Paulis may share the ancilla's work with the one before, and save up to two Toffolis."""
@@ -92,11 +93,18 @@ class Beam:
 
     def _options(self, nodes: list[Node]) -> list[Option]:
         looks = [(node, side, self._seeds.spawn(1)[0]) for node in nodes for side in SIDES]
-        if self._style.width == len(nodes) == 1 and not nodes[0].tables:  # A greedy pass takes any full step.
-            state, options = nodes[0].state, self._look(looks[0])
-            is_full = options and state.nu - options[0].proposal.nu == state.full_step
-            return options if is_full else options + self._look(looks[1])
+        if self._style.hasty or (self._style.width == len(nodes) == 1 and not nodes[0].tables):
+            return [option for sides in zip(looks[::2], looks[1::2], strict=True) for option in self._hastily(*sides)]
         return [option for options in in_threads(self._look, looks, self._jobs) for option in options]
+
+    def _hastily(self, first: Look, second: Look) -> list[Option]:
+        """The options on one side if they hold a full step, and otherwise those on both."""
+        state = first[0].state
+        if self._style.hasty and state.toffolis % 2:
+            first, second = second, first
+        options = self._look(first)
+        is_full = options and state.nu - options[0].proposal.nu == state.full_step
+        return options if is_full else options + self._look(second)
 
     def _look(self, look: Look) -> list[Option]:
         node, side, seed = look

@@ -69,7 +69,7 @@ def _pairs_in(spaces: Iterable[Codes]) -> Iterator[Integers]:
         yield waiting
 
 
-def _probes_and_checks(spinors: NDArray[np.bool_], rng: np.random.Generator) -> tuple[Integers, Integers]:
+def probes_and_checks(spinors: NDArray[np.bool_], rng: np.random.Generator) -> tuple[Integers, Integers]:
     """62 random vectors, and 62 that are orthogonal to W. Each array has a word for each index, and a bit for each."""
     size = spinors.shape[1]
     probes, checks = rng.integers(2**62, size=(2, size), dtype=np.uint64)
@@ -82,7 +82,7 @@ def _probes_and_checks(spinors: NDArray[np.bool_], rng: np.random.Generator) -> 
 
 def _containment_form(spinors: NDArray[np.bool_], rng: np.random.Generator) -> Integers:
     """The trilinear form check·γ(R)γ(Q)γ(P)·probe, which is 0 if that product maps into W."""
-    size, (probes, checks) = spinors.shape[1], _probes_and_checks(spinors, rng)
+    size, (probes, checks) = spinors.shape[1], probes_and_checks(spinors, rng)
     transposed = _generator_images(checks)[_partners(size.bit_length() - 1)]  # γ(X) is γ(Z) transposed
     twice = _generator_images(_generator_images(probes))
     return np.asarray(np.bitwise_xor.reduce(twice[:, :, None] & transposed, axis=-1))

@@ -1,6 +1,7 @@
 """Descent from start to finish, for an input that is not easy.
 
-A greedy pass by ν comes first. Ever wider beams follow, while the bound is not met and work remains.
+A greedy pass by ν comes first. While the bound is not met and work remains, ever wider beams from the
+top alternate with beams from the inside: of the best product, or of the run that got closest to one.
 """
 
 import itertools
@@ -15,10 +16,10 @@ from thsynth.algebra import Clifford, Product
 from thsynth.plugins.strategies.descent._beam import Beam
 from thsynth.plugins.strategies.descent._budget import FALLBACK, Budget
 from thsynth.plugins.strategies.descent._greedy import by_full_steps
-from thsynth.plugins.strategies.descent._scorer import Scorer, compiled_spectra
+from thsynth.plugins.strategies.descent._scorer import Scorer, compiled_spectra, moved
 from thsynth.plugins.strategies.descent._sharing import circuit_for
-from thsynth.plugins.strategies.descent._states import LEFT, RIGHT, Operator, State
-from thsynth.plugins.strategies.descent._styles import BY_NU, LIGHT, Style, style_for
+from thsynth.plugins.strategies.descent._states import LEFT, RIGHT, Operator, State, as_codes
+from thsynth.plugins.strategies.descent._styles import BY_NU, FULL_STEPS, LIGHT, Style, style_for
 
 _HAND_OVER_EFFORT = 0.05
 _HAND_OVER_TICKS = 200_000  # for setting up the others, besides what they count
@@ -36,16 +37,22 @@ class Passes:
         self._passes = 0
         self._best: Product | None = None
         self._best_cost: Cost | None = None
-        self._closest = self._top
-        """Of the states at which a pass got stuck, the one that promises most."""
+        self._closest = [self._top]
+        """The run that ended lowest, for as long as none has reached a Clifford."""
         self._handed_over: set[tuple[int, int]] = set()
 
     def circuits(self) -> Iterator[Circuit]:
         yield from self._first_attempt()
         for turn in itertools.count():
-            if not (style := self._style(turn)):
+            before, widest = self._context.spent, 2 ** min(turn // 2, 30)
+            if not (style := self._style(self._top, turn, widest)):
                 break
-            yield from self._attempt(style)
+            yield from self._attempt(self._top, style)
+            until = 2 * self._context.spent - before
+            while (turn or self._best is None) and self._context.spent < until and (start := self._inside()):
+                if not (style := self._style(start, 3, self._rng.choice((1, 2, 4)) if self._best else 4 * widest)):
+                    break
+                yield from self._attempt(start, style)
         if self._context.to_beat is None:
             yield from self._last_resort()
 
@@ -58,10 +65,16 @@ class Passes:
 
     def _first_attempt(self) -> Iterator[Circuit]:
         """A quick pass, which is all that a dense matrix needs, and all that a small piece may get."""
-        qubits = self._top.remainder.qubits
+        top, qubits = self._top, self._top.remainder.qubits
         if self._problem.quick and qubits <= 7:
-            return self._attempt(LIGHT._replace(ancilla=self._problem.ancillas > 0))
-        return self._conclude(self._by_solved_steps(), BY_NU) if qubits >= _SOLVED_FROM else self._attempt(BY_NU)
+            return self._attempt(top, LIGHT._replace(ancilla=self._problem.ancillas > 0))
+        if qubits >= _SOLVED_FROM:
+            return self._conclude([self._by_solved_steps()], BY_NU)
+        if qubits <= 5 and not top.nu % top.full_step:  # There, a full step is often a wrong one.
+            run = self._run(top, FULL_STEPS, top.least_total)
+            if not run[-1].nu:
+                return self._conclude(run, FULL_STEPS)
+        return self._attempt(top, BY_NU)
 
     def _by_solved_steps(self) -> State:
         """Solve for full steps while there are any, and let a beam get past each place where there is none."""
@@ -69,26 +82,46 @@ class Passes:
         while True:
             state = by_full_steps(state, compiled_spectra([state.remainder])[0], compiled_spectra, self._context, rng)
             enough = max(0, state.nu - state.full_step)
-            state = self._run(state, style, self._ceiling(ancilla=False), enough)
+            state = self._run(state, style, self._ceiling(ancilla=False), enough)[-1]
             if not 0 < state.nu <= enough:
                 return state
 
-    def _style(self, turn: int) -> Style | None:
-        """None if no further pass is worth starting."""
-        ancilla, cost, bound = self._problem.ancillas > 0, self._context.to_beat, self._top.least_total
-        if bound > self._ceiling(ancilla):
+    def _style(self, start: State, turn: int, widest: int) -> Style | None:
+        """None if no pass from there is worth starting."""
+        ancilla, cost = self._problem.ancillas > 0, self._context.to_beat
+        if start.least_total > self._ceiling(ancilla):
             return None
-        if ancilla and turn >= 2 and cost and cost.toffolis <= 3 * bound:
+        if ancilla and turn >= 2 and cost and cost.toffolis <= 3 * self._top.least_total:
             ancilla = self._rng.random() < 0.5  # It opens more ways down, but it may save nothing.
-        style = style_for(turn, 2 ** min(turn // 2, 30), ancilla, self._rng)
-        width = min(style.width, self._budget.widest(style.work * bound, self._best))
+        style = style_for(turn, widest, ancilla, self._rng)
+        width = min(style.width, self._budget.widest(style.work * (start.least_total - start.toffolis), self._best))
         return style._replace(width=width) if width else None
 
-    def _attempt(self, style: Style) -> Iterator[Circuit]:
-        return self._conclude(self._run(self._top, style, self._ceiling(style.ancilla)), style)
+    def _inside(self) -> State | None:
+        """A state on the way down to start again from, since other moves stand out there."""
+        if self._best is None:
+            return self._rng.choice(self._closest[-8:]) if len(self._closest) > 2 else None
+        moves, clifford, state = self._best.moves, self._best.clifford, self._top
+        if len(moves) <= 4:
+            return None
+        length = self._rng.randint(4, min(len(moves) - 1, 20))
+        first = self._rng.randint(0, len(moves) - length)
+        outer = [(RIGHT, move) for move in moves[:first]]
+        outer += [(LEFT, clifford.image(move)) for move in reversed(moves[first + length :])]
+        for side, move in outer:
+            codes = as_codes(move, clifford.qubits)
+            state = state.child(side, codes, moved(state.remainder.facing(side), codes), 0)
+        self._budget.spend(1 + len(outer) / 16)
+        return state._replace(nu=Scorer(state.remainder).nu())
 
-    def _run(self, start: State, style: Style, ceiling: float, enough: int = 0) -> State:
-        """The lowest state that one beam reaches. A ν of `enough` ends it."""
+    def _attempt(self, start: State, style: Style) -> Iterator[Circuit]:
+        ceiling = self._ceiling(style.ancilla)
+        if self._best_cost and start.toffolis:  # A tie from the inside lets the product drift.
+            ceiling = min(ceiling + 1, self._best_cost.toffolis)
+        return self._conclude(self._run(start, style, ceiling), style)
+
+    def _run(self, start: State, style: Style, ceiling: float, enough: int = 0) -> list[State]:
+        """The states by which one beam gets ever lower. A ν of `enough` ends it."""
 
         def go_on(state: State, looks: int) -> bool:
             self._budget.spend(looks * style.work)
@@ -102,15 +135,20 @@ class Passes:
         jobs = self._problem.jobs if start.remainder.qubits >= _THREADED_FROM else 1
         return Beam(start, style, ceiling, self._rng.getrandbits(64), jobs).descend(go_on)
 
-    def _conclude(self, end: State, style: Style) -> Iterator[Circuit]:
+    def _conclude(self, run: list[State], style: Style) -> Iterator[Circuit]:
+        end = run[-1]
         self._passes += 1
         if not end.nu:
             yield from self._offer(end.product())
             return
-        self._closest = min(self._closest, end, key=lambda state: state.toffolis + 4 * state.nu / state.full_step)
+        if self._best is None and self._promise(end) < self._promise(self._closest[-1]):
+            self._closest = [state for state in self._closest if state.toffolis < run[0].toffolis] + run
         is_poor = self._best is None or self._best.toffolis > 2 * self._top.least_total
         if is_poor and style.pauli_share and not self._problem.quick:
             yield from self._hand_over(end, min(self._ceiling(style.ancilla), 2 * self._top.least_total + FALLBACK))
+
+    def _promise(self, state: State) -> float:
+        return state.toffolis + 4 * state.nu / state.full_step
 
     def _offer(self, product: Product) -> Iterator[Circuit]:
         circuit = circuit_for(product, self._problem.ancillas)
@@ -136,7 +174,7 @@ class Passes:
             yield before.then(middle).then(after)
 
     def _last_resort(self) -> Iterator[Circuit]:
-        closest = self._closest
+        closest = self._closest[-1]
         yield from self._hand_over(closest, math.inf)
         if self._context.to_beat is None:
             raise NoResultError(

@@ -43,7 +43,7 @@ def propose(
     singles = nullities.of_paulis(codes, style.spinors)
     by_nu = highest_spans(codes, singles, qubits, style.breadth, nullities.of_spans)
     moves = all_moves()[highest(nullities.of_spans(all_moves()), wanted)] if qubits == 4 else next(by_nu)[:wanted]
-    found = _by_nu(moves, state, scorer, style, is_greedy)
+    found = _by_nu(moves, nullities, state, scorer, style, is_greedy)
     found = [proposal for proposal in found if proposal.nu <= (room - 1) * state.full_step]
     if table is None or (is_tight and not found):
         return found
@@ -64,13 +64,16 @@ def propose(
     return found
 
 
-def _by_nu(moves: Array, state: State, scorer: Scorer, style: Style, is_greedy: bool) -> list[Proposal]:
+def _by_nu(
+    moves: Array, nullities: Nullities, state: State, scorer: Scorer, style: Style, is_greedy: bool
+) -> list[Proposal]:
     """The moves that lower ν most. A move can kill much of W and change nothing, so look on if the first do so."""
     enough, rest = state.nu - state.full_step, moves[style.scored :]
     found = _scored(moves[: style.scored], scorer, enough if is_greedy else 0)
     gained = state.nu - min((proposal.nu for proposal in found), default=0)
     if 2 * gained <= state.full_step and len(rest):
-        found += _scored(rest[: _ENTRIES_SCORED // state.remainder.numerators.size], scorer, enough)
+        hopeful = rest[nullities.most_gained(rest) > gained]
+        found += _scored(hopeful[: _ENTRIES_SCORED // state.remainder.numerators.size], scorer, enough)
     return sorted(found, key=lambda proposal: (proposal.nu, proposal.squares))[: style.scored]
 
 

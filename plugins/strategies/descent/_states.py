@@ -130,3 +130,9 @@ def as_move(codes: Codes, qubits: int) -> Move:
 @functools.cache
 def _numerators(codes: Codes, qubits: int) -> Integers:
     return as_move(codes, qubits).applied_to(np.eye(2**qubits, dtype=np.int64))
+
+
+def as_codes(move: Move, qubits: int) -> Codes:
+    return tuple(
+        (p.negative << qubits | gf2.reverse(p.x, qubits)) << qubits | gf2.reverse(p.z, qubits) for p in move.paulis
+    )

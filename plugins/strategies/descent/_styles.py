@@ -27,6 +27,8 @@ class Style(NamedTuple):
     """How many moves from each measure get their exact ν."""
     work: float = 1.0
     """What one look costs."""
+    hasty: bool = False
+    """Whether the sides take turns, for as long as the one whose turn it is has a full step."""
     ancilla: bool = False
     """Whether moves of more than three Paulis may use a clean ancilla."""
 
@@ -36,6 +38,7 @@ class Style(NamedTuple):
 
 
 BY_NU = Style(pauli_share=0, spread_share=0.1, work=0.25)
+FULL_STEPS = Style(width=2, hasty=True)
 LIGHT = Style(base=1.1, spinors=32, breadth=10, anchors=5, scored=3, patience=2)
 # With few moves from each state, a wide beam holds more that are unlike. That usually beats a close look at few states.
 SPREAD_OUT = Style(spinors=32, breadth=6, anchors=2, scored=2, work=0.4)

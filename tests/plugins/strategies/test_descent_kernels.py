@@ -9,12 +9,12 @@ from support import dense
 from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
 from thsynth.plugins.strategies.descent import _annihilators, _gains, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes, without_ancilla
-from thsynth.plugins.strategies.descent._full_steps import annihilator
+from thsynth.plugins.strategies.descent._full_steps import annihilator, probes_and_checks
 from thsynth.plugins.strategies.descent._pauli_depth import PROBES, Table
 from thsynth.plugins.strategies.descent._scorer import Scorer, moved
 from thsynth.plugins.strategies.descent._sharing import circuit_for
 from thsynth.plugins.strategies.descent._spans import all_moves
-from thsynth.plugins.strategies.descent._states import Operator, as_move
+from thsynth.plugins.strategies.descent._states import Operator, as_codes, as_move
 
 
 def operator_of(matrix):
@@ -23,10 +23,7 @@ def operator_of(matrix):
 
 def random_move(qubits, size, seed):
     frame = Clifford.from_matrix(dense(qubits, 0, seed))
-    paulis = frame.image(Move(Pauli(z=1 << wire) for wire in range(size))).paulis
-    return tuple(
-        (negative << qubits | gf2.reverse(x, qubits)) << qubits | gf2.reverse(z, qubits) for x, z, negative in paulis
-    )
+    return as_codes(frame.image(Move(Pauli(z=1 << wire) for wire in range(size))), qubits)
 
 
 def depths_in(table, top):
@@ -115,3 +112,12 @@ def test_wide_moves_share_what_they_can(moves, toffolis):
     product = Product(map(frame.image, moves), frame)
     circuit = circuit_for(product, ancillas=1)
     assert (circuit.toffolis, circuit.ancillas, circuit.matrix()) == (toffolis, 1, product.matrix())
+
+
+def test_each_dimension_that_escapes_takes_two_from_a_full_step():
+    operator, moves = operator_of(dense(4, 6, mixing=3)), all_moves()
+    depths, spinors = operator.spectrum()
+    probes, checks = (words.view(np.int64) for words in probes_and_checks(spinors, np.random.default_rng(0)))
+    foretold = sum(depths) - 2 + 2 * _annihilators.escapes(probes, checks, moves)
+    excess = np.array(Scorer(operator).sums(moves))[:, 0] - foretold
+    assert excess.min() == np.median(excess) == 0
