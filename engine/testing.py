@@ -73,7 +73,10 @@ def check_backend(backend: Backend, read_back: Callable[[str], object]) -> None:
     """
     entry_for("backend", backend)
     _require(all(suffix.startswith(".") for suffix in backend.suffixes), "each suffix must start with a dot")
-    for name, circuit in [*_sample_circuits(), *[("a circuit with measurement", _measured())] * backend.measurement]:
+    samples = [*_sample_circuits(), ("a circuit with measurement", _measured())]
+    held = [(name, circuit) for name, circuit in samples if not backend.decline(circuit)]
+    _require(bool(held), "it declined every sample")
+    for name, circuit in held:
         text = backend.emit(circuit)
         _require(isinstance(text, str) and text.endswith("\n"), f"the text for {name} must end with a newline")
         _require(text == backend.emit(circuit), f"two texts for {name} differ")

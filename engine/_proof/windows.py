@@ -55,7 +55,8 @@ def check_windows(nodes: Integers, windows: Integers, poll: Poll) -> Integers:
     marks, position, windows = new_marks(len(nodes)), 0, windows.astype(np.int32)
     while position < len(windows):
         poll()
-        position, holds = _check_some.for_steps(300 * len(windows))(nodes, marks, windows, position)
+        steps = 300 * len(windows) + len(nodes) * 2 ** min(max(int(windows[position]), 0), 20) // 16
+        position, holds = _check_some.for_steps(steps)(nodes, marks, windows, position)
         if not holds:
             raise UndecidedError(f"the window at number {position} does not hold")
     return marks
