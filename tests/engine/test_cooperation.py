@@ -175,10 +175,10 @@ def test_measurement_reaches_only_those_that_declare_it():
         synthesize(many_controls(3), strategy=offering("eager", ERASED, measurement=True))
 
 
-def test_a_measured_input_needs_measurement_to_be_allowed():
+def test_a_measured_input_keeps_its_erasures_only_where_they_are_allowed():
     assert synthesize(ERASED, measure=True).toffolis == 2
-    with pytest.raises(NoResultError, match="Allow that with --measure"):
-        synthesize(ERASED)
+    unitary = synthesize(ERASED, strategy="unmeasure").circuit
+    assert (unitary.toffolis, unitary.measurements) == (3, 0)
 
 
 def test_a_measured_circuit_goes_over_k():

@@ -38,7 +38,8 @@ def with_holders(circuit: Circuit, poll: Callable[[], None]) -> Circuit | None:
     _find_moves.for_steps(steps)(draft, circuit.width, last_use)
     width = _place.for_steps(steps)(draft, circuit.width, last_use, tape)
     del draft
-    codes, operands, marks = (column[: tape.length[0]] for column in tape[:3])
+    length = tape.length[0]
+    codes, operands, marks = tape.codes[:length], tape.operands[:length], tape.marks[:length]
     placed = Circuit.from_arrays(circuit.qubits, codes, operands, width - circuit.qubits, circuit.signature)
 
     # Where an outcome left a sign of its own, its holder ends at 1. One input shows which do.

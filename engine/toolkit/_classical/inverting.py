@@ -62,7 +62,8 @@ def inverse(circuit: Circuit, poll: Callable[[], None] = lambda: None) -> Circui
     run, codes, operands = _mirror.for_steps(steps_for(unitary)), unitary.codes, unitary.operands
     tape = transcribe(unitary, graph, state, lambda *part: run(state, codes, operands, *part), poll, _MOST_PER_GATE)
     like = Circuit(circuit.qubits, signature=attrs.evolve(circuit.signature, constants=(), garbage=()))
-    return circuit_of(Tape(*(column[::-1].copy() for column in tape)), like, unitary.width)
+    backwards = tape._replace(codes=tape.codes[::-1].copy(), operands=tape.operands[::-1].copy())
+    return circuit_of(backwards, like, unitary.width)
 
 
 @subroutine
