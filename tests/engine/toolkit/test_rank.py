@@ -147,3 +147,11 @@ def test_a_tiny_form_does_not_load_numba():
         "lower_rank([(1, 2, 4), (1, 8, 16), (2, 8, 32), (4, 16, 64)], ticks=2**7); sys.exit('numba' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program], check=False).returncode == 0
+
+
+def test_a_field_product_that_lacks_a_term():
+    powers = Ring.field(16).powers(0b10, 31)
+    terms = [(1 << i, 1 << 16 + j, powers[i + j] << 32) for i in range(16) for j in range(16)]
+    found = lower_rank(terms[1:])
+    assert len(found) <= 60 + 1
+    assert cubic_part(found) == cubic_part(terms[1:])

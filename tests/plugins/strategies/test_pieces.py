@@ -157,6 +157,11 @@ def test_a_difference_that_no_sample_meets_is_kept():
     assert improved(network).evaluate(point) == network.evaluate(point)
 
 
+def test_ands_of_constants_are_no_piece():
+    network = Network.from_arrays(1, [True] * 3, [(1, 1), (4, 1), (6, 4)], [8])
+    assert improved(network, Solving()) == network
+
+
 def test_the_miter():
     builder = NetworkBuilder(20)
     everything, nothing = builder.network([builder.all_of(builder.inputs)]), builder.network([0])
@@ -176,7 +181,7 @@ def test_any_sets_of_ands_can_be_spliced_or_are_left(seed):
     network = random_network(rng, 5, 40)
     sums = Sums(network, 0, Patient())
     signals = rng.sample(list(sums.operands), network.and_count)
-    pieces = [piece for piece in sums.pieces([signals[:3], signals[3:6], signals[6:9]]) if piece.leaves]
+    pieces = sums.pieces([signals[:3], signals[3:6], signals[6:9]])
     if spliced := splice(network, [Replacement(each, each.core) for each in map(sums.on_signals, pieces)], Patient()):
         assert spliced[0].truth_tables() == spliced[1].start.truth_tables() == network.truth_tables()
         check_rewriting(spliced[1], lambda: None)

@@ -12,7 +12,7 @@ from thsynth import Context, Network
 from thsynth.algebra import gf2
 from thsynth.toolkit.graph import NetworkBuilder
 
-_MOST_MASK_BITS = 2**33  # Masks are quadratic in the size of the network.
+_MOST_SIGNALS, _MOST_MASK_BITS = 100_000, 2**33  # Masks are quadratic in the size of the network.
 _BITS_PER_TICK = 20_000
 
 
@@ -80,17 +80,18 @@ class Sums:
 
     @staticmethod
     def fit(network: Network) -> bool:
-        """Whether its masks are small enough to hold. Those that are one input are."""
+        """Whether its masks are small enough to hold. Operands that are one literal share theirs."""
         read = {*network.fanins[network.is_and].ravel().tolist(), *network.roots.tolist()}
-        return len(read) * (network.inputs + network.and_count) <= _MOST_MASK_BITS
+        signals = network.inputs + network.and_count
+        return signals < _MOST_SIGNALS and len(read) * signals <= _MOST_MASK_BITS
 
     @functools.cached_property
     def whole(self) -> Piece | None:
-        """All the ANDs as one piece, unless none is read."""
+        """All the ANDs as one piece, if they make one."""
         return next(map(self.on_signals, self.pieces([list(self.operands)])), None)
 
     def pieces(self, groups: Sequence[Sequence[int]]) -> list[Piece]:
-        """A piece for each of some disjoint sets of ANDs that the rest of the network reads."""
+        """A piece for each of some disjoint sets of ANDs that is read, and reads more than constants."""
         owners = {signal: number for number, group in enumerate(groups) for signal in group}
         masks = [sum(1 << signal for signal in group) for group in groups]
         owned, readers = sum(masks), defaultdict[int, list[int]](list)
@@ -103,7 +104,8 @@ class Sums:
                 rest ^= rest & masks[number]
                 if reader is None or owners.get(reader) != number:
                     readers[number].append(mask)
-        return [self._piece(sorted(groups[number]), masks[number], readers[number]) for number in sorted(readers)]
+        pieces = (self._piece(sorted(groups[number]), masks[number], readers[number]) for number in sorted(readers))
+        return [piece for piece in pieces if piece]
 
     def on_signals(self, piece: Piece) -> Piece:
         """The same piece with single signals as its leaves, if they span as much. A table is plainest in those."""
@@ -120,11 +122,13 @@ class Sums:
         core = Network(len(signals), [map(moved, pair) for pair in piece.core.ands], piece.core.outputs)
         return Piece(piece.signals, signals, core, tuple(map(moved, piece.exits)))
 
-    def _piece(self, signals: list[int], inside: int, readers: Iterable[int]) -> Piece:
+    def _piece(self, signals: list[int], inside: int, readers: Iterable[int]) -> Piece | None:
         places = {signal: place for place, signal in enumerate(signals)}
         operands = dict.fromkeys(mask for signal in signals for mask in self.operands[signal])
         leaves = gf2.Basis([1, *(mask & ~inside for mask in operands)])
         width, support = len(leaves), 0
+        if width == 1:
+            return None
         for leaf in leaves.vectors:
             support |= leaf
 
@@ -138,5 +142,5 @@ class Sums:
         outputs = gf2.Basis(gf2.echelon(map(own, chosen)))
         exits = [(leaves.express(mask & support) or 0) | outputs.split(own(mask))[1] << width for mask in chosen]
         ands = [[local[mask] for mask in self.operands[signal]] for signal in signals]
-        core = Network(max(width - 1, 1), ands, [output << width for output in outputs.vectors])
+        core = Network(width - 1, ands, [output << width for output in outputs.vectors])
         return Piece(tuple(signals), tuple(leaves.vectors[1:]), core, tuple(exits))

@@ -14,6 +14,7 @@ from thsynth.toolkit.rank import Term, lower_rank
 _FEWEST_ANDS = 4
 _TICKS_PER_TERM = 150
 _MOST_FAILED_TERMS = 3000
+_MOST_CHECKED = 2**37  # gates times points
 
 
 def products(sums: Sums) -> Iterator[Replacement]:
@@ -27,8 +28,13 @@ def products(sums: Sums) -> Iterator[Replacement]:
             if piece.core not in found:
                 found[piece.core] = _fewer_ands(piece.core, sums.context)
                 failed += len(piece.signals) * (found[piece.core] is None)
-            if (network := found[piece.core]) is not None:
+            if (network := found[piece.core]) is not None and _can_be_checked(piece.core, network):
                 yield Replacement(piece, network)
+
+
+def _can_be_checked(old: Network, new: Network) -> bool:
+    """The engine evaluates both on each pair of inputs."""
+    return old.inputs**2 // 2 * (len(old.is_and) + len(new.is_and)) <= _MOST_CHECKED
 
 
 def _summed_together(sums: Sums) -> list[list[int]]:

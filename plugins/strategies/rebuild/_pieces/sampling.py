@@ -20,7 +20,7 @@ _NEIGHBOURS = 64
 
 
 def closed(sums: Sums) -> Iterator[Replacement]:
-    if len(sums.operands) > _MOST_ANDS or not (piece := sums.whole) or not piece.leaves:
+    if len(sums.operands) > _MOST_ANDS or not (piece := sums.whole):
         return
     if piece.is_quadratic:  # Taking its outputs one by one would only hide a product.
         return

@@ -60,7 +60,7 @@ def _solved(sums: Sums, pieces: list[Piece]) -> Iterator[Replacement]:
 def _of_one_shape(pieces: list[Piece]) -> Iterable[list[Piece]]:
     kinds = defaultdict[tuple[int, int], list[Piece]](list)
     for piece in pieces:
-        if piece.leaves and piece.core.output_count << len(piece.leaves) <= _MOST_TABLE_BITS:
+        if piece.core.output_count << len(piece.leaves) <= _MOST_TABLE_BITS:
             kinds[len(piece.leaves), piece.core.output_count].append(piece)
     return kinds.values()
 
