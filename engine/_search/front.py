@@ -96,7 +96,9 @@ def _budgets(points: list[Point]) -> Iterator[int]:
     widest = points[-1].circuit.ancillas
     tops = {widest * part // _STRETCHES for part in range(_STRETCHES)}
     tops = {top for top in tops | {1 << power for power in range((widest // _STRETCHES).bit_length())} if top < widest}
-    for top in sorted(tops, reverse=True):
+    # Below the narrowest of several large circuits, a search only recomputes at length, and mostly in vain.
+    least = points[0].circuit.ancillas if len(points) > 2 and points[-1].circuit.toffolis > policy.LARGE else 0
+    for top in sorted((top for top in tops if top >= least), reverse=True):
         below = max((other for other in tops if other < top), default=-1)
         if not any(below < point.circuit.ancillas <= top for point in points):
             yield top
