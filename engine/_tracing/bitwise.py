@@ -3,12 +3,10 @@
 import math
 import operator
 from collections.abc import Callable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from thsynth._tracing.bits import Bits
 from thsynth.toolkit.graph import NetworkBuilder
-
-Connective = Literal["and", "or", "xor"]
 
 _ON_TABLES: dict[str, Callable[[int, int], int]] = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _VARIABLES, _TRUE = (0xAA, 0xCC, 0xF0), 0xFF  # truth tables of three bits
@@ -16,7 +14,7 @@ _MOST_EXPANSIONS = 8
 
 
 class _Definition(NamedTuple):
-    connective: Connective
+    connective: str
     first: int
     second: int
 
@@ -34,7 +32,7 @@ class Logic:
         self._definitions: dict[int, _Definition] = {}  # by literal
         self._products: set[int] = set()  # nodes
 
-    def combine(self, connective: Connective, a: Bits, b: Bits) -> Bits:
+    def combine(self, connective: str, a: Bits, b: Bits) -> Bits:
         size = max(len(a.digits), len(b.digits)) + 1
         pairs = zip(a.lowest(size), b.lowest(size), strict=True)
         *digits, sign = (self._gate(_Definition(connective, *pair)) for pair in pairs)

@@ -53,37 +53,37 @@ class Compiler:
         builder, (name, places, parameter) = self._builder, operation
         if name == "sum":
             return sums.add(builder, *self._sum(operation), width)
-        operands = [self._numbers[place] for place in places]
-        match name, *operands:
-            case ("input",):
-                return Bits.of(reversed(builder.inputs[parameter.start : parameter.stop]))
-            case ("constant",):
-                return Bits.constant(parameter)
-            case "and" | "or" | "xor" as connective, a, b:
-                return self._logic.combine(connective, a.cut(width), b.cut(width))
-            case "product", a, b:
-                return products.multiply(builder, a.cut(width), b.cut(width), width)
-            case "quotient" | "remainder", a:
-                return products.divide(builder, a, parameter)[name == "remainder"]
-            case "drop", a:
-                return a.shifted_right(parameter)
-            case "shift_left", a, amount:
-                _check_size(min(width, a.size + amount.high))
-                return bitwise.shift_left(builder, a, self._from_zero_to(amount.high, amount), width)
-            case "shift_right", a, amount:
-                return bitwise.shift_right(builder, a, self._from_zero_to(amount.high, amount))
-            case "sign", a:
-                return Bits.of([a.sign])
-            case "weight", a:
-                return sums.add(builder, [(1, Bits.of([digit])) for digit in a.digits], 0, width)
-            case "equal", a, b:
-                return Bits.of([bitwise.is_equal(builder, a, b)])
-            case "where", condition, a, b:
-                return bitwise.choose(builder, condition.lowest(1)[0], a.cut(width), b.cut(width))
-            case "index", a:
-                return self._from_zero_to(parameter - 1, a)
-            case "lookup", index:
-                return look_up(builder, parameter, index)
+        if name == "input":
+            return Bits.of(reversed(builder.inputs[parameter.start : parameter.stop]))
+        if name == "constant":
+            return Bits.constant(parameter)
+        first, *others = (self._numbers[place] for place in places)
+        match name:
+            case "and" | "or" | "xor":
+                return self._logic.combine(name, first.cut(width), others[0].cut(width))
+            case "product":
+                return products.multiply(builder, first.cut(width), others[0].cut(width), width)
+            case "quotient" | "remainder":
+                return products.divide(builder, first, parameter)[name == "remainder"]
+            case "drop":
+                return first.shifted_right(parameter)
+            case "shift_left":
+                _check_size(min(width, first.size + others[0].high))
+                return bitwise.shift_left(builder, first, self._from_zero_to(others[0].high, others[0]), width)
+            case "shift_right":
+                return bitwise.shift_right(builder, first, self._from_zero_to(others[0].high, others[0]))
+            case "sign":
+                return Bits.of([first.sign])
+            case "weight":
+                return sums.add(builder, [(1, Bits.of([digit])) for digit in first.digits], 0, width)
+            case "equal":
+                return Bits.of([bitwise.is_equal(builder, first, others[0])])
+            case "where":
+                return bitwise.choose(builder, first.lowest(1)[0], *(each.cut(width) for each in others))
+            case "index":
+                return self._from_zero_to(parameter - 1, first)
+            case "lookup":
+                return look_up(builder, parameter, first)
         raise AssertionError(name)
 
     def _sum(self, operation: Operation) -> _Sum:
