@@ -36,7 +36,7 @@ def _pairs(draft: Draft, rng: random.Random) -> NDArray[np.int64]:
     order = np.lexsort([read, marks[ands]])
     ands, read = ands[order], read[order]
     alike = (marks[ands[1:]] == marks[ands[:-1]]) & (read[1:] == read[:-1]) & (ands[1:] != ands[:-1])
-    pairs = np.column_stack([ands[:-1], ands[1:], read[1:]])[alike]
+    pairs: NDArray[np.int64] = np.column_stack([ands[:-1], ands[1:], read[1:]])[alike]
     return np.roll(pairs, rng.randrange(len(pairs) + 1), axis=0)
 
 

@@ -134,7 +134,8 @@ class Draft:
 
 
 def _moved(literals: Numbers, nodes: Numbers) -> Numbers:
-    return nodes[literals >> 1] << 1 | literals & 1
+    moved: Numbers = nodes[literals >> 1] << 1 | literals & 1
+    return moved
 
 
 @subroutine

@@ -15,7 +15,8 @@ Kind: TypeAlias = Pass | Callable[[Draft, random.Random], Change]
 
 # Small windows come first: they are cheap, and find the XORs and majorities before larger ones can break them up.
 _SMALLEST, *_SMALL = (Pass(leaves, leaves, observers=0, terms=16, ties=0) for leaves in (3, 4, 5))
-_OPENING: tuple[Kind, ...] = (_SMALLEST, extract, *_SMALL)
+_DESCENT = Pass(8, 9, observers=0, terms=20, ties=0)
+_OPENING: tuple[Kind, ...] = (_SMALLEST, extract, *_SMALL, _DESCENT)
 _SHARES: dict[Kind, float] = {
     extract: 0.02,
     factor: 0.04,
@@ -26,7 +27,7 @@ _SHARES: dict[Kind, float] = {
 }
 """Of the ticks. A kind that gains faster than the others gets more, but none is dropped: ties pay only later."""
 _MEMORY = 0.7  # the weight of a kind's earlier passes beside its latest
-_WORTH_REPEATING = 0.99  # of the ANDs, or of all gates, that are left
+_WORTH_REPEATING = 0.995  # of the ANDs, or of all gates, that are left
 
 
 class Schedule:
@@ -55,9 +56,11 @@ class Schedule:
         self._spent += ticks
         if after.ands < before.ands:
             self._spent_at_last_gain = self._spent
-        # A pass over the whole lives on regular structure, which ties would blur, so it goes on while that lasts.
+        # Ties blur regular structure, so passes without them go on for as long as they pay.
         shrank = any(new < _WORTH_REPEATING * old for old, new in zip(before, after, strict=True))
-        if shrank and not isinstance(kind, Pass):
+        if shrank and kind == _DESCENT:
+            self._waiting.extendleft([kind, factor])
+        elif shrank and not isinstance(kind, Pass):
             self._waiting.appendleft(kind)
         if kind in _SHARES:
             self._gains[kind] = _MEMORY * self._gains.get(kind, 0) + (1 - _MEMORY) * (before.ands - after.ands)
