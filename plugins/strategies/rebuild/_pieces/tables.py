@@ -13,9 +13,7 @@ from thsynth.plugins.strategies.rebuild._pieces.splicing import Replacement
 from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import NetworkBuilder
 
-_EFFORT = (
-    0.1  # for a piece that is the whole network. More goes mostly to lowering Toffolis in ways that keep the ANDs.
-)
+_EFFORT = 0.5  # for a piece that is the whole network
 _LEAST_SHARE = 0.05  # of the network's ANDs, that the copies of one piece must have to spare
 _MOST_TABLE_BITS = 2**24
 _MOST_RANKED = 300  # ANDs of a piece. Larger ones count as equal only if their leaves come in one order.
