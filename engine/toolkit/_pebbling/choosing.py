@@ -74,7 +74,7 @@ class Choice:
     def in_place(self, network: Network, signature: Signature) -> None:
         program = Program.of(network, np.delete(network.roots[:-1], signature.garbage), int(network.roots[-1]))
         self._as_oracle(network, signature)
-        if self._is_worth_trying(program) or len(program.is_and) <= _MOST_GATES_TRIED:
+        if self._is_worth_trying(program):
             self._in_place(network, signature, (False, True))
 
     def _is_worth_trying(self, program: Program) -> bool:
@@ -163,7 +163,8 @@ class Choice:
             use: Use = "phase" if not targets else "value" if set(targets) <= set(constants) else "xor"
             within.oracle(inner, use)
             is_cramped = within.best is None or within.best.toffolis > inner.and_count * (1 if self.measure else 2)
-            if is_cramped and self.look_up and inner.inputs <= limits.MAX_TABLE_BITS:
+            has_table = inner.inputs <= limits.MAX_TABLE_BITS
+            if self.look_up and has_table and is_cramped and within.ancillas < inner.and_count:
                 within._offer(self.look_up(Function.from_network(inner, use), within.ancillas))
         self._lean = within._lean
         if within.best is not None:

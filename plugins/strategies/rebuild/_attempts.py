@@ -13,7 +13,7 @@ from thsynth.toolkit import pebbling
 from thsynth.toolkit.graph import Rebuilt
 
 _GROWTH, _GATES_PER_TOFFOLI = 1.5, 90  # A circuit may grow by half, and by so many gates for each Toffoli saved.
-_LOOK_UP_EFFORT = 0.1
+_FEW_ANDS = 1000  # Up to here, a network is built even if it is unlikely to save a Toffoli.
 _POINTS, _PRECISION = 8, 0.02  # of the front, at the least; and of its narrow end
 
 
@@ -27,8 +27,8 @@ class Attempts:
         problem, context = self._problem, self._context
         history = history_of(self._spec, problem, context)
         yield from self._improvement(history.versions)
-        for version in history.extend(problem, context):
-            yield from self._improvement([version])
+        for versions in history.extend(problem, context):
+            yield from self._improvement(versions)
         if problem.front and self._best is not None:
             yield from self._front(history.versions, self._best)
         if self._best is None and context.to_beat is None:
@@ -47,7 +47,8 @@ class Attempts:
         """An earlier version has more ANDs, but may be easier to erase."""
         best = None
         for version in reversed(versions):
-            if best is not None and most < version.network.and_count:
+            ands = version.network.and_count
+            if ands >= most and (best is not None or ands > _FEW_ANDS):  # Only a sign's last ANDs cost no Toffoli.
                 break
             if (circuit := self._built(version, ancillas, most)) is not None:
                 best, most = (circuit, version), circuit.toffolis - 1
@@ -80,9 +81,7 @@ class Attempts:
             size = 2**function.inputs
             bits = np.array([gf2.unpack(table, size) for table in reversed(function.truth_tables())])
             table = Function(map(gf2.pack, bits.T), function.outputs, function.use)
-            self._look_ups[ancillas] = self._context.solve(
-                table, effort=_LOOK_UP_EFFORT, ancillas=ancillas, quick=False, measure=True
-            )
+            self._look_ups[ancillas] = self._context.solve(table, ancillas=ancillas, quick=True, measure=True)
         return self._look_ups[ancillas]
 
     def _front(self, versions: list[Version], widest: Circuit) -> Iterator[Circuit | Rebuilt]:

@@ -13,7 +13,7 @@ from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import Rewriting
 from thsynth.toolkit.optimiser import optimise
 
-_TICKS_PER_AND, _MOST_TICKS = 10_000, 80_000_000
+_TICKS_PER_AND, _MOST_TICKS = 10_000, 55_000_000  # The latter leaves time for the proof, on two cores.
 
 
 class Version(NamedTuple):
@@ -30,19 +30,18 @@ class History:
     versions: list[Version]
     is_complete: bool = False
 
-    def extend(self, problem: Problem, context: Context) -> Iterator[Version]:
-        """Search on from the last version, and yield each new one."""
+    def extend(self, problem: Problem, context: Context) -> Iterator[list[Version]]:
+        """Search on from the last version, and yield the new ones: those from its pieces, and then the optimiser's."""
         effort = 0 if problem.quick else problem.effort * problem.options["effort"]
         if self.is_complete or not effort:
             return
-        for network, rewritings in improvements(self.versions[-1].network, problem, context):
-            yield self._add(network, rewritings)
+        yield [self._add(*found) for found in improvements(self.versions[-1].network, problem, context)]
         network = self.versions[-1].network
         ticks = effort * min(_MOST_TICKS, _TICKS_PER_AND * network.and_count)
         rewriting = optimise(network, context, ticks=ticks, seed=problem.seed, jobs=problem.jobs)
         self.is_complete = not context.running_late()
         if rewriting.network.and_count < network.and_count:
-            yield self._add(rewriting.network, (rewriting,))
+            yield [self._add(rewriting.network, (rewriting,))]
 
     def _add(self, network: Network, rewritings: tuple[Rewriting, ...] | None) -> Version:
         self.versions.append(self.versions[-1].then(network, rewritings))
