@@ -31,15 +31,15 @@ class Traced:
     def __init__(self, program: Program, place: int) -> None:
         self.program, self.place = program, place
 
-    def __add__(self, other: Any) -> "Traced":
+    def __add__(self, other: object) -> "Traced":
         return self._commuting("sum", other, (1, 1))
 
-    def __sub__(self, other: Any) -> "Traced":
+    def __sub__(self, other: object) -> "Traced":
         if isinstance(other, Traced):
             return self._apply("sum", other, parameter=(1, -1))
         return self + -_as_integer(other)
 
-    def __mul__(self, other: Any) -> "Traced":
+    def __mul__(self, other: object) -> "Traced":
         if (factor := self._constant(other)) is not None:
             return self._apply("sum", parameter=(factor,))
         return self._commuting("product", other)
@@ -54,7 +54,7 @@ class Traced:
         sign = self._apply("sign")
         return (self ^ -sign) + sign
 
-    def __divmod__(self, other: Any) -> tuple["Traced", "Traced"]:
+    def __divmod__(self, other: object) -> tuple["Traced", "Traced"]:
         divisor = self._constant(other)
         if divisor is None:
             raise InputError("a divisor or a modulus must be a constant, and this one is traced")
@@ -67,13 +67,13 @@ class Traced:
             return self >> divisor.bit_length() - 1, self & divisor - 1
         return self._apply("quotient", parameter=divisor), self._apply("remainder", parameter=divisor)
 
-    def __floordiv__(self, other: Any) -> "Traced":
+    def __floordiv__(self, other: object) -> "Traced":
         return divmod(self, other)[0]
 
-    def __mod__(self, other: Any) -> "Traced":
+    def __mod__(self, other: object) -> "Traced":
         return divmod(self, other)[1]
 
-    def __pow__(self, other: Any, modulus: Any = None) -> "Traced":
+    def __pow__(self, other: object, modulus: Any = None) -> "Traced":
         exponent = self._constant(other)
         if exponent is None:
             raise InputError(
@@ -92,47 +92,47 @@ class Traced:
             power = reduced(power * base) if digit == "1" else power
         return power
 
-    def __lshift__(self, other: Any) -> "Traced":
+    def __lshift__(self, other: object) -> "Traced":
         if (places := self._constant(other)) is not None:
             return self * (1 << places)
         return self._apply("shift_left", other)
 
-    def __rshift__(self, other: Any) -> "Traced":
+    def __rshift__(self, other: object) -> "Traced":
         if (places := self._constant(other)) is None:
             return self._apply("shift_right", other)
         if places < 0:
             raise ValueError("negative shift count")
         return self._apply("drop", parameter=places)
 
-    def __and__(self, other: Any) -> "Traced":
+    def __and__(self, other: object) -> "Traced":
         return self._commuting("and", other)
 
-    def __or__(self, other: Any) -> "Traced":
+    def __or__(self, other: object) -> "Traced":
         return self._commuting("or", other)
 
-    def __xor__(self, other: Any) -> "Traced":
+    def __xor__(self, other: object) -> "Traced":
         return self._commuting("xor", other)
 
     def __invert__(self) -> "Traced":
         return self ^ -1
 
     # A comparison is the sign of a difference, which the program may well use too.
-    def __lt__(self, other: Any) -> "Traced":
+    def __lt__(self, other: object) -> "Traced":
         return (self - other)._apply("sign")
 
-    def __gt__(self, other: Any) -> "Traced":
+    def __gt__(self, other: object) -> "Traced":
         return other < self if isinstance(other, Traced) else self >= _as_integer(other) + 1
 
-    def __ge__(self, other: Any) -> "Traced":
+    def __ge__(self, other: object) -> "Traced":
         return (self < other) ^ 1
 
-    def __le__(self, other: Any) -> "Traced":
+    def __le__(self, other: object) -> "Traced":
         return (self > other) ^ 1
 
-    def __eq__(self, other: Any) -> "Traced":  # type: ignore[override]
+    def __eq__(self, other: object) -> "Traced":  # type: ignore[override]
         return self._commuting("equal", other)
 
-    def __ne__(self, other: Any) -> "Traced":  # type: ignore[override]
+    def __ne__(self, other: object) -> "Traced":  # type: ignore[override]
         return (self == other) ^ 1
 
     def bit_count(self) -> "Traced":
