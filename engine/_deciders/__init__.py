@@ -31,7 +31,7 @@ def check(
 ) -> Theorem:
     """Prove that the result meets the spec. Raise VerificationError if it does not, or else UndecidedError.
 
-    A circuit as the spec is taken to be an operator on its data, which `check(circuit, circuit)` proves.
+    A circuit as the spec is taken to be an operator on its data, which `check` of it and itself proves.
     Each decider has a budget of work. After UndecidedError, a `patient` call tries far larger ones.
     """
     if isinstance(spec, Matrix | Isometry) and is_plain(result):
