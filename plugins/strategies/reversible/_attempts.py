@@ -153,7 +153,8 @@ class _Writer:
         borrowed = [wire for wire in range(self._qubits) if wire not in wires]
         if target is None:
             return controlled_z(wires, clean, borrowed, shallow=shallow)
-        return controlled_x(wires[:-1], wires[-1], clean, borrowed, shallow=shallow)
+        controls = wires[:-1] if len(wires) > 3 else sorted(wires[:-1])
+        return controlled_x(controls, wires[-1], clean, borrowed, shallow=shallow)
 
     def _wires(self, bits: list[int]) -> list[int]:
         return [self._qubits - 1 - bit for bit in bits]
