@@ -1,21 +1,23 @@
-"""A picture of the Toffoli counts, against the input's count and the bound."""
+"""Pictures of Toffoli counts: against the input's count and the bound, or against the qubits."""
 
 import io
 import itertools
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from thsynth._jobs.result import Result
 from thsynth._tables.results import Results
 from thsynth._values.errors import InputError
 from thsynth._values.wording import printable
 
 _MOST_NAMED = 80  # inputs; more are numbered
 _LONGEST_NAME = 40
+_WIDE_RANGE = 20  # times, from which an axis of the front is logarithmic
 _ROW_INCHES = 0.24
 _MARKERS = "oDs^vP*"
 # The palette of Okabe and Ito, which stays distinct under colour blindness.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 
 
 def check_installed() -> None:
@@ -64,7 +66,7 @@ def draw(results: Results) -> Any:
     mark("input", [row.fact("input_toffolis") for row, _ in lines], marker="x", color="0.4")
     bounds = [row.fact("lower_bound") or None for row, _ in lines]
     mark("lower bound without ancillas", bounds, size=13, marker="|", mew=1.5, color="black", zorder=3)
-    for group, marker, colour in zip(groups, itertools.cycle(_MARKERS), itertools.cycle(COLOURS)):
+    for group, marker, colour in zip(groups, itertools.cycle(_MARKERS), itertools.cycle(_COLOURS)):
         shift = 0.5 * ((group + 0.5) / len(groups) - 0.5)  # so that equal counts do not hide each other
         mark(_short(results.groups[group]), [counts[group] for _, counts in lines], shift, 5, marker=marker, c=colour)
 
@@ -92,3 +94,28 @@ def draw(results: Results) -> Any:
 def _short(name: str) -> str:
     name = printable(name).replace("\n", " ")
     return name if len(name) <= _LONGEST_NAME else "…" + name[1 - _LONGEST_NAME :]
+
+
+def draw_front(points: Sequence[Result]) -> Any:
+    """A staircase, since a circuit also fits on more wires."""
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.subplots()
+    qubits, toffolis = [point.circuit.width for point in points], [point.toffolis for point in points]
+    axes.step(qubits, toffolis, where="post", marker="o", color=_COLOURS[0], label="verified circuits")
+    least = min(points, key=lambda point: point.volume)
+    label = f"least Toffolis × qubits: {least.toffolis:,} × {least.circuit.width:,}"
+    axes.plot(least.circuit.width, least.toffolis, "o", ms=12, mfc="none", color=_COLOURS[1], label=label)
+    for axis, values, scale in (axes.xaxis, qubits, axes.set_xscale), (axes.yaxis, toffolis, axes.set_yscale):
+        if max(values) > _WIDE_RANGE * min(values) > 0:
+            scale("log")
+        else:
+            axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        axis.set_major_formatter(FuncFormatter(lambda count, _: f"{count:,.0f}"))
+    axes.set(xlabel="qubits, with ancillas", ylabel="Toffolis" + ", with measurement" * least.measure)
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.legend(frameon=False)
+    return figure

@@ -2,7 +2,6 @@ import pytest
 
 import thsynth
 from support import CORPUS, run
-from thsynth._tables import front
 from thsynth._tables.plots import draw, plot
 from thsynth._tables.results import Results, Row
 
@@ -45,7 +44,7 @@ def test_the_suffix_picks_the_picture(tmp_path, name, start):
 
 def test_the_front_is_a_staircase_with_its_least_volume_marked(tmp_path):
     points = thsynth.front(thsynth.Function([0] * 31 + [1]), measure=True, strategy="oracle")
-    curve, least = front.draw(points).axes[0].lines
+    curve, least = draw_front(points).axes[0].lines
     assert (curve.get_xydata().tolist(), least.get_xydata().tolist()) == ([[7, 7], [8, 5], [9, 4]], [[9, 4]])
     assert run("front", CORPUS / "toffoli.json", "-o", tmp_path / "front.png").returncode == 0
     assert (tmp_path / "front.png").read_bytes().startswith(b"\x89PNG")
