@@ -2,7 +2,7 @@ import pytest
 
 import thsynth
 from support import CORPUS, run
-from thsynth._tables.plots import draw, plot
+from thsynth._tables.plots import draw, draw_front, plot
 from thsynth._tables.results import Results, Row
 
 
