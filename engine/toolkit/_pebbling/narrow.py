@@ -17,6 +17,7 @@ import numpy as np
 from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
 from thsynth.toolkit._pebbling.program import Int32s, Program
+from thsynth.toolkit._pebbling.remnants import erase_remnants
 from thsynth.toolkit._pebbling.tableau import PENDING, Tableau
 from thsynth.toolkit._pebbling.tape import COMPUTE, ERASE, FLIP, OUTPUT, SIGN
 
@@ -106,6 +107,7 @@ class _Run:
     ) -> None:
         """`constants` is None for a run that is to be undone."""
         self._is_undone, constants = constants is None, constants or {}
+        self._constants = constants
         self._times = _times(program, self._is_undone)
         self._program, self._measure, self._manner, self._context = program, measure, manner, context
         self._tableau, self._uses = Tableau(), program.uses.tolist()
@@ -158,7 +160,13 @@ class _Run:
         places |= {end: end for end, root in ends.items() if tableau.sums[root >> 1] == {end}}
         loose = self._held - set(places)
         if len(loose) > len(garbage):
-            raise _NoRoomError
+            inputs = [wire for wire in range(self._program.inputs) if wire not in self._constants]
+            ones = [wire for wire, value in self._constants.items() if value]
+            if not (
+                self._measure and erase_remnants(tableau, inputs, ones, sorted(places), sorted(loose), self._context)
+            ):
+                raise _NoRoomError
+            loose = set()
         places |= {wire: wire for wire in loose & garbage}
         places |= zip(sorted(loose - garbage), sorted(garbage - loose), strict=False)
         self._move(places)

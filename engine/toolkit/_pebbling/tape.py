@@ -11,6 +11,8 @@ COMPUTE = 1  # a CCX onto a wire that is 0
 ERASE = 2  # a CCX that leaves its target 0
 OUTPUT = 3  # a FLIP that is not undone
 SIGN = 4  # -1 where the control, if any, and the target are 1. With neither, it is -1 always. It is not undone.
+RESET = 5  # measures the target in the X basis, and clears it. No tape that is undone has this kind or the next.
+CORRECT = 6  # a Z or CZ on the controls, if the target's outcome was 1
 
 _UNDOING = np.array([FLIP, ERASE, COMPUTE], np.int32)
 _FIRST, _SECOND, _TARGET, _WIRE_0 = range(4)
@@ -22,8 +24,11 @@ _SPELLINGS: tuple[list[tuple[str, tuple[int, ...]]], ...] = (
     [("x", (_WIRE_0,)), ("h", (_WIRE_0,))] * 4,
     [("h", (_TARGET,)), ("x", (_TARGET,)), ("h", (_TARGET,))],
     [("h", (_TARGET,)), ("cx", (_FIRST, _TARGET)), ("h", (_TARGET,))],
+    [("h", (_TARGET,)), ("measure", (_TARGET,)), ("if_x", (_TARGET, _TARGET))],
+    [("if_z", (_TARGET, _FIRST))],
+    [("if_cz", (_TARGET, _FIRST, _SECOND))],
 )
-_MEASURED, _NEGATION = 3, 4
+_MEASURED, _NEGATION, _RESET = 3, 4, 7
 _LENGTHS = np.array([len(spelling) for spelling in _SPELLINGS])
 
 
@@ -41,6 +46,7 @@ def circuit_of(tape: Int32s, qubits: int, measure: bool) -> Circuit:
     spellings = (tape[:, 1] >= 0).astype(np.uint8) + (tape[:, 2] >= 0)
     spellings[(kinds == ERASE) & measure] = _MEASURED
     spellings[kinds == SIGN] = _NEGATION + np.count_nonzero(tape[kinds == SIGN, 1:] >= 0, axis=1)
+    spellings[kinds >= RESET] += _RESET
     ends = np.cumsum(_LENGTHS[spellings])
     codes = np.empty(ends[-1] if len(ends) else 0, np.uint8)
     operands = np.full((len(codes), 3), -1, np.int32)

@@ -139,6 +139,17 @@ def test_a_large_network_is_built_without_its_masks(measure, monkeypatch):
     thsynth.verify(Function.from_network(network), circuit)
 
 
+def test_a_permutation_is_erased_by_the_products_of_its_inverse():
+    builder = NetworkBuilder(3)
+    a, b, c = builder.inputs
+    chi = [builder.xor(x, builder.and_(y ^ 1, z)) for x, y, z in ((a, b, c), (b, c, a), (c, a, b))]
+    network, rng = builder.network([*chi, 0]), random.Random(0)
+    circuit = in_place(network, measure=True)
+    assert circuit.toffolis == 3
+    for bits in list(itertools.product((0, 1), repeat=3)) * 8:
+        assert image(circuit, bits, rng) == network.evaluate(bits)
+
+
 def test_what_cannot_be_erased_gives_no_circuit():
     builder = NetworkBuilder(2)
     a, b = builder.inputs
