@@ -10,6 +10,7 @@ from support import ROOT, read_text
 # These need Qiskit and a fresh environment, so tests/interop runs them.
 ELSEWHERE = ("qiskit.md", "plugins.md")
 PACKAGES = {"engine": "thsynth", "plugins": "thsynth.plugins", "rewrites": "thsynth.rewrites"}
+TOOLKIT = [f"thsynth.toolkit.{path.stem}" for path in sorted((ROOT / "engine/toolkit").glob("[a-z]*.py"))]
 WITH_EXAMPLES = [
     ".".join([package, *path.relative_to(ROOT / folder).with_suffix("").parts])
     for folder, package in PACKAGES.items()
@@ -50,7 +51,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("module", ["thsynth", "thsynth.algebra", "thsynth.testing"])
+@pytest.mark.parametrize("module", ["thsynth", "thsynth.algebra", "thsynth.testing", *TOOLKIT])
 def test_every_public_name_is_in_the_docs(module):
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     assert [name for name in importlib.import_module(module).__all__ if name not in text] == []
