@@ -34,8 +34,8 @@ def test_a_netlist_is_optimised_once_for_both_turns(monkeypatch):
 
 
 def test_a_large_netlist_under_measurement_goes_to_no_other_search():
-    result = thsynth.synthesize(adder_of_ands_and_ors(100), measure=True)
-    assert (result.strategy, result.toffolis) == ("rebuild", 100)
+    result = thsynth.synthesize(adder_of_ands_and_ors(120), measure=True)
+    assert (result.strategy, result.toffolis) == ("rebuild", 120)
     assert not any(outcome.ticks for outcome in result.outcomes if outcome.name in ("windows", "measured", "oracle"))
 
 
