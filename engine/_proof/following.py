@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thsynth._compiled import kernel
+from thsynth._compiled import subroutine
 from thsynth._proof.graph import (
     AND,
     AT_ZERO,
@@ -89,7 +89,7 @@ def follow(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> 
     return Run(values[:width:3], values[_WAITING:width:3], values[width:], sign, 2 * conditions, signals, claims)
 
 
-@kernel
+@subroutine
 def _follow(
     nodes: Integers,
     table: Integers,
@@ -161,7 +161,7 @@ def _follow(
     return end
 
 
-@kernel
+@subroutine
 def _write(cells: Integers, blocks: Integers, journal: Integers, tops: Integers, cell: int, value: int) -> None:
     name = blocks[tops[_DEPTH], _NAME]
     if cells[cell, _OWNER] != name:
@@ -171,7 +171,7 @@ def _write(cells: Integers, blocks: Integers, journal: Integers, tops: Integers,
     cells[cell, _VALUE] = value
 
 
-@kernel
+@subroutine
 def _end_block(
     nodes: Integers,
     table: Integers,
@@ -198,7 +198,7 @@ def _end_block(
     return True
 
 
-@kernel
+@subroutine
 def _add_to_sign(nodes: Integers, table: Integers, counters: Integers, condition: int, signal: int) -> None:
     """Node 0 stands for the constant 1 here."""
     if condition > 1:
@@ -209,7 +209,7 @@ def _add_to_sign(nodes: Integers, table: Integers, counters: Integers, condition
         nodes[0, COEFFICIENT] = xor(nodes, table, counters, int(nodes[0, COEFFICIENT]), signal)
 
 
-@kernel
+@subroutine
 def _push_down(nodes: Integers, table: Integers, counters: Integers, begin: int, end: int, size: int) -> int:
     """Leave coefficients only on outcomes and their products, going from the highest node to the lowest."""
     for position in range(begin, end):

@@ -5,12 +5,11 @@ leaf or an AND, and the XOR of its operands' words for a sum. An equal word only
 by expanding both. So chance costs time, and never truth.
 """
 
-import heapq
 from typing import Any
 
 import numpy as np
 
-from thsynth._compiled import Kernel, kernel
+from thsynth._compiled import Kernel, subroutine
 from thsynth._proof.contract import Poll
 from thsynth._values.integers import Integers
 
@@ -19,9 +18,10 @@ FIRST, SECOND, KIND, WORD, COEFFICIENT = range(5)
 XOR, AND, RANDOM, DATA, AT_ZERO = 1, 2, 4, 8, 16
 """The flags of a kind. A leaf is neither XOR nor AND. The next two say that a node reads an outcome, or a data wire.
 The last is its value where all the leaves are 0."""
-SIZE, _EXPANSIONS = range(2)
+SIZE, _EXPANSIONS, _HEAP = range(3)
 
 _FIRST_EXPANSIONS, _EXPANSIONS_PER_XOR = 10**8, 64
+_MOST_TERMS = 2**20  # of a sum that is being expanded
 _ITEMS_PER_POLL = 2**17
 _STEPS_PER_ITEM = 25
 
@@ -29,7 +29,8 @@ _STEPS_PER_ITEM = 25
 class Graph:
     def __init__(self, poll: Poll) -> None:
         self.nodes, self.table = np.zeros((64, 5), np.int32), np.zeros(128, np.int32)
-        self.counters = np.array([1, _FIRST_EXPANSIONS], np.int64)
+        self.counters = np.zeros(_HEAP + _MOST_TERMS, np.int64)
+        self.counters[:_HEAP] = 1, _FIRST_EXPANSIONS
         self.poll = poll
 
     def __len__(self) -> int:
@@ -74,18 +75,18 @@ class Graph:
         _rehash.for_steps(_STEPS_PER_ITEM * size)(self.nodes, self.table, size)
 
 
-@kernel
+@subroutine
 def has_room(nodes: Integers, counters: Integers, gates: int) -> bool:
     """For so many gates, none of which makes more than 12 nodes."""
     return bool(counters[SIZE] + 12 * gates <= len(nodes))
 
 
-@kernel
+@subroutine
 def leaf(nodes: Integers, table: Integers, counters: Integers, flags: int) -> int:
     return _new_node(nodes, table, counters, 0, 0, flags, _hash(int(counters[SIZE]), 0))
 
 
-@kernel
+@subroutine
 def xor(nodes: Integers, table: Integers, counters: Integers, first: int, second: int) -> int:
     if first < 2 or second < 2 or first ^ second < 2:
         return first ^ second
@@ -102,7 +103,7 @@ def xor(nodes: Integers, table: Integers, counters: Integers, first: int, second
     return _new_node(nodes, table, counters, 2 * a, 2 * b, XOR | int(flags), word) + negated
 
 
-@kernel
+@subroutine
 def and_(nodes: Integers, table: Integers, counters: Integers, first: int, second: int) -> int:
     if first < 2 or second < 2:
         return first * second
@@ -127,7 +128,7 @@ def and_(nodes: Integers, table: Integers, counters: Integers, first: int, secon
     return _new_node(nodes, table, counters, first, second, AND | (a | b) & (RANDOM | DATA) | a & b & AT_ZERO, word)
 
 
-@kernel
+@subroutine
 def _table_over(nodes: Integers, counters: Integers, literal: int, p: int, q: int) -> int:
     """Its truth table over p and q, if it is p, q or p + q, or the negation of one. Otherwise 0."""
     if literal ^ p < 2:
@@ -137,35 +138,52 @@ def _table_over(nodes: Integers, counters: Integers, literal: int, p: int, q: in
     return 0b0110 ^ 0b1111 * ((literal ^ p ^ q) & 1) if _cancel(nodes, counters, literal >> 1, p >> 1, q >> 1) else 0
 
 
-@kernel
+@subroutine
 def _cancel(nodes: Integers, counters: Integers, a: int, b: int, c: int) -> bool:
     """Whether three nodes sum to 0. The two highest cancel if they are the same, or else the highest is expanded."""
     top, low = max(a, b, c), min(a, b, c)
     if nodes[top, KIND] & XOR and nodes[top, FIRST] == 2 * low and nodes[top, SECOND] == 2 * (a + b + c - top - low):
         return True
-    heap = [-a, -b, -c]
-    heapq.heapify(heap)
-    while heap:
-        top = -heapq.heappop(heap)
-        if heap and heap[0] == -top:
-            heapq.heappop(heap)
-        elif nodes[top, KIND] & XOR and counters[_EXPANSIONS] > 0:
+    heap, size = counters[_HEAP:], 3
+    heap[0], heap[1], heap[2] = top, a + b + c - top - low, low
+    while size:
+        top, size = int(heap[0]), size - 1
+        _sift(heap, size, 0, int(heap[size]))
+        if size and heap[0] == top:
+            size -= 1
+            _sift(heap, size, 0, int(heap[size]))
+        elif nodes[top, KIND] & XOR and counters[_EXPANSIONS] > 0 and size + 2 <= len(heap):
             counters[_EXPANSIONS] -= 1
-            heapq.heappush(heap, -(int(nodes[top, FIRST]) >> 1))
-            heapq.heappush(heap, -(int(nodes[top, SECOND]) >> 1))
+            _sift(heap, size + 1, size, int(nodes[top, FIRST]) >> 1)
+            _sift(heap, size + 2, size + 1, int(nodes[top, SECOND]) >> 1)
+            size += 2
         else:
             return False
     return True
 
 
-@kernel
+@subroutine
+def _sift(heap: Integers, size: int, hole: int, node: int) -> None:
+    """Fill a hole in a heap whose highest node is first."""
+    while hole and heap[hole - 1 >> 1] < node:
+        heap[hole], hole = heap[hole - 1 >> 1], hole - 1 >> 1
+    while 2 * hole + 1 < size:
+        child = 2 * hole + 1
+        child += int(child + 1 < size and heap[child + 1] > heap[child])
+        if heap[child] <= node:
+            break
+        heap[hole], hole = heap[child], child
+    heap[hole] = node
+
+
+@subroutine
 def _hash(a: int, b: int) -> int:
     mixed = a * 0x5BD1E995 + b * 0x1B873593
     mixed = ((mixed ^ mixed >> 29) & 0x7FFFFFFF) * 0x7FEB352D
     return (mixed ^ mixed >> 27) & 0x7FFFFFFF
 
 
-@kernel
+@subroutine
 def _new_node(nodes: Integers, table: Integers, counters: Integers, a: int, b: int, kind: int, word: int) -> int:
     node = int(counters[SIZE])
     counters[SIZE] += 1
@@ -174,7 +192,7 @@ def _new_node(nodes: Integers, table: Integers, counters: Integers, a: int, b: i
     return 2 * node
 
 
-@kernel
+@subroutine
 def _enter(table: Integers, node: int, word: int) -> None:
     slot = word & len(table) - 1
     while table[slot]:
@@ -182,13 +200,13 @@ def _enter(table: Integers, node: int, word: int) -> None:
     table[slot] = node
 
 
-@kernel
+@subroutine
 def _rehash(nodes: Integers, table: Integers, size: int) -> None:
     for node in range(1, size):
         _enter(table, node, int(nodes[node, WORD]))
 
 
-@kernel
+@subroutine
 def _add_leaves(nodes: Integers, table: Integers, counters: Integers, begin: int, end: int, flags: int) -> int:
     for position in range(begin, end):
         if not has_room(nodes, counters, 1):
@@ -197,7 +215,7 @@ def _add_leaves(nodes: Integers, table: Integers, counters: Integers, begin: int
     return end
 
 
-@kernel
+@subroutine
 def _add_gates(
     nodes: Integers,
     table: Integers,
