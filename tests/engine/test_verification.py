@@ -1,5 +1,6 @@
 """The verifier, on results that are damaged on purpose."""
 
+import math
 import pickle
 import random
 
@@ -22,9 +23,15 @@ from thsynth import (
 )
 from thsynth._deciders import check
 from thsynth._jobs.checking import compare
+from thsynth._search.clock import Clock
+from thsynth._search.settings import Settings
 from thsynth.testing import random_circuit
 
 C3X = Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), 1)
+
+
+def notes(first, second, **keywords):
+    return compare(Reading(first), Reading(second), Settings(), Clock(math.inf), **keywords).notes
 
 
 @pytest.mark.parametrize("circuit", [random_circuit(4, 4, mixing=5), C3X])
@@ -111,9 +118,7 @@ def test_a_phase_is_allowed_only_if_asked_for(qubits):
     negated = circuit.then(Circuit(qubits, gates("x 0; h 0") * 4))
     with pytest.raises(VerificationError, match=r"agree up to sign$"):
         verify(circuit, negated)
-    assert compare(Reading(circuit), Reading(negated), up_to_phase=True) == [
-        "B is minus A, which a global phase allows"
-    ]
+    assert notes(circuit, negated, up_to_phase=True) == ["B is minus A, which a global phase allows"]
     with pytest.raises(VerificationError, match="With B negated"):
         verify(circuit, circuit.then(Circuit(qubits, gates("h 0; x 0; h 0"))), up_to_phase=True)
 
@@ -132,9 +137,9 @@ def test_ancillas_that_were_declared_as_data_can_be_named():
 
 
 def test_extra_data_qubits_are_noted():
-    (note,) = compare(Reading(Matrix.identity(2)), Reading(Circuit(3, gates("ccx 0 1 2"))))
+    (note,) = notes(Matrix.identity(2), Circuit(3, gates("ccx 0 1 2")))
     assert "B has 3 data qubits and A has 1" in note
-    assert not compare(Reading(many_controls(3)), Reading(C3X))
+    assert not notes(many_controls(3), C3X)
 
 
 def test_a_function_takes_its_use_and_qubit_order():
