@@ -26,8 +26,7 @@ class Attempts:
     def improving(self) -> Iterator[Circuit | Rebuilt]:
         problem, context = self._problem, self._context
         history = history_of(self._spec, problem, context)
-        yield from self._improvement(history.versions)
-        for versions in history.extend(problem, context):
+        for versions in history.stages(problem, context):
             yield from self._improvement(versions)
         if problem.front and self._best is not None:
             yield from self._front(history.versions, self._best)

@@ -28,24 +28,30 @@ class Version(NamedTuple):
 @attrs.define
 class History:
     versions: list[Version]
-    is_complete: bool = False
+    cut_short_in: "weakref.ref[Context] | None" = None
+    _stages: list[list[Version]] = attrs.Factory(list)
 
-    def extend(self, problem: Problem, context: Context) -> Iterator[list[Version]]:
-        """Search on from the last version, and yield the new ones: those from its pieces, and then the optimiser's."""
+    def stages(self, problem: Problem, context: Context) -> Iterator[list[Version]]:
+        """The first version, those from its pieces, and the optimiser's. Each search runs when it is first reached."""
+        yield self.versions[:1]
         effort = 0 if problem.quick else problem.effort * problem.options["effort"]
-        if self.is_complete or not effort:
-            return
-        yield [self._add(*found) for found in improvements(self.versions[-1].network, problem, context)]
-        network = self.versions[-1].network
-        ticks = effort * min(_MOST_TICKS, _TICKS_PER_AND * network.and_count)
-        rewriting = optimise(network, context, ticks=ticks, seed=problem.seed, jobs=problem.jobs)
-        self.is_complete = not context.running_late()
-        if rewriting.network.and_count < network.and_count:
-            yield [self._add(rewriting.network, (rewriting,))]
+        for stage, search in enumerate((improvements, _by_windows) if effort else ()):
+            if stage == len(self._stages):
+                found: list[Version] = []
+                for network, rewritings in search(self.versions[-1].network, problem, context):
+                    found.append((found or self.versions)[-1].then(network, rewritings))
+                self.versions += found
+                self._stages.append(found)
+                if context.running_late():
+                    self.cut_short_in = weakref.ref(context)
+            yield self._stages[stage]
 
-    def _add(self, network: Network, rewritings: tuple[Rewriting, ...] | None) -> Version:
-        self.versions.append(self.versions[-1].then(network, rewritings))
-        return self.versions[-1]
+
+def _by_windows(network: Network, problem: Problem, context: Context) -> Iterator[tuple[Network, tuple[Rewriting]]]:
+    ticks = problem.effort * problem.options["effort"] * min(_MOST_TICKS, _TICKS_PER_AND * network.and_count)
+    rewriting = optimise(network, context, ticks=ticks, seed=problem.seed, jobs=problem.jobs)
+    if rewriting.network.and_count < network.and_count:
+        yield rewriting.network, (rewriting,)
 
 
 _histories: dict[tuple[object, ...], History] = {}
@@ -54,7 +60,8 @@ _histories: dict[tuple[object, ...], History] = {}
 def history_of(spec: Circuit | Function, problem: Problem, context: Context) -> History:
     """It lasts as long as the spec, which is known by its identity, since it may be too long to compare."""
     key = id(spec), problem.seed, problem.effort, problem.quick, problem.options["effort"]
-    if key not in _histories:
+    known = _histories.get(key)
+    if not known or (known.cut_short_in and known.cut_short_in() is not context):  # A new job may have more time.
         _histories[key] = History([Version(_network_of(spec, context), ())])
         weakref.finalize(spec, _histories.pop, key, None)
     return _histories[key]
