@@ -34,6 +34,8 @@ def check(
     A circuit as the spec is taken to be an operator on its data, which `check` of it and itself proves.
     Each decider has a budget of work. After UndecidedError, a `patient` call tries far larger ones.
     """
+    if spec is not result and isinstance(spec, Circuit) and spec == result:
+        return Theorem(spec, result)
     if isinstance(spec, Matrix | Isometry) and is_plain(result):
         try:
             return prove(spec, result, Evaluation(), poll)

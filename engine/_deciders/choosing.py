@@ -51,9 +51,7 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
     if not isinstance(result, Circuit):
         return prove(spec, result, Evaluation(), poll)
     length = len(result) + (len(spec) if isinstance(spec, Circuit) else 0)
-    if spec is not result and isinstance(spec, Circuit) and spec == result:
-        return Theorem(spec, result)
-    fitted = with_leading_ancillas(result, spec.qubits)
+    fitted = spec if isinstance(spec, Circuit) and spec == result else with_leading_ancillas(result, spec.qubits)
     for attempt in _attempts(spec, fitted, length, patient, rewritings):
         poll()
         try:
