@@ -24,6 +24,7 @@ OWN_SAMPLES = {
     "inplace": [Permutation([0, 1, 2, 7, None, None, None, None])],
     "layers": [Circuit(5, gates("h 4; ccx 4 0 1; cx 1 2; cx 2 3")).matrix()],
     "measured": [ripple_adder(2)],
+    "rebuild": [ripple_adder(2)],
     "shallow": [],
     "sweep": [Circuit(4, gates("ccx 0 1 4; ccx 4 2 3; ccx 0 1 4"), 1)],
     "unmeasure": [Circuit(3, gates("ccx 0 1 3; cx 3 2; h 3; measure 3; if_cz 3 0 1; if_x 3 3"), 1)],
