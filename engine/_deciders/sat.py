@@ -13,7 +13,8 @@ from thsynth._deciders.samples import Samples
 from thsynth._proof.graph import AND, AT_ZERO, FIRST, KIND, SECOND, XOR, Graph, and_, has_room, leaf, xor
 from thsynth._values.integers import Integers
 
-_CONFLICTS_FOR_A_GUESS, _CONFLICTS_PER_POLL = 300, 2_000
+_CONFLICTS_FOR_A_GUESS = 300
+_PROPAGATIONS_PER_POLL = 8_000_000  # At worst, each conflict propagates through every variable.
 _WORK_PER_CONFLICT = 5
 _MOST_FAILED_GUESSES = 200
 _SAMPLED_WORDS = 8
@@ -62,8 +63,9 @@ class _Solver:
     def can_hold(self, literals: list[int], conflicts: float = float("inf")) -> bool | None:
         """Whether all can be 1. None if it takes more conflicts to tell."""
         assumptions = [self._encoded(literal) for literal in literals]
+        per_poll = 1 + _PROPAGATIONS_PER_POLL // (4_000 + len(self._variables))
         while conflicts > 0:
-            self._solver.conf_budget(int(share := min(conflicts, _CONFLICTS_PER_POLL)))
+            self._solver.conf_budget(int(share := min(conflicts, per_poll)))
             try:
                 answer: bool | None = self._solver.solve_limited(assumptions)
             except pysolvers.error:  # That is how it passes on Ctrl-C.

@@ -340,7 +340,7 @@ def test_the_init_stage(level):
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (lambda circuit: circuit.reset(0), "instruction 0: a reset"),
+        (lambda circuit: (circuit.measure_all(), circuit.reset(0)), "a reset of a measured data qubit"),
         (lambda circuit: circuit.rx(Parameter("t"), 0), "unbound parameter t"),
         (lambda circuit: circuit.append(HGate().control(1, annotated=False), [0, 1]), "cannot share a denominator"),
         (lambda circuit: circuit.append(random_clifford(2, seed=2), [0, 1]), "not real"),

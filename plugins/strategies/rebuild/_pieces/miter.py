@@ -3,8 +3,8 @@
 from thsynth import Context, Network
 from thsynth.toolkit.graph import NetworkBuilder
 
-_CONFLICTS_PER_POLL, _MOST_CONFLICTS = 2_000, 60_000
-_TICKS_PER_CONFLICT = 40
+_PROPAGATIONS_PER_POLL = 4_000_000  # At worst, each conflict propagates through every gate.
+_TICKS_PER_CONFLICT, _TICKS_PER_PROPAGATION, _MOST_TICKS = 30, 0.3, 2_000_000
 _MOST_POINTS = 4
 
 
@@ -16,16 +16,17 @@ def counterexamples(first: Network, second: Network, context: Context) -> list[l
     builder = NetworkBuilder(first.inputs)
     miter = builder.network([builder.xor(*pair) for pair in zip(builder.add(first), builder.add(second), strict=True)])
     context.spend(20 * len(miter.is_and))
-    points, conflicts, waiting = list[list[int]](), 0, sorted(set(miter.roots.tolist()), reverse=True)
+    points, ticks, waiting = list[list[int]](), 0.0, sorted(set(miter.roots.tolist()), reverse=True)
     with Cadical195(bootstrap_with=_clauses(miter)) as solver:
-        while waiting and len(points) < _MOST_POINTS and conflicts < _MOST_CONFLICTS:
-            solver.conf_budget(_CONFLICTS_PER_POLL)
+        while waiting and len(points) < _MOST_POINTS and ticks < _MOST_TICKS:
+            solver.conf_budget(1 + _PROPAGATIONS_PER_POLL // (2_000 + len(miter.is_and)))
             try:
                 differs = solver.solve_limited([_signed(waiting[-1])])
             except pysolvers.error:  # That is how it passes on Ctrl-C.
                 raise KeyboardInterrupt from None
-            before, conflicts = conflicts, solver.accum_stats()["conflicts"]
-            context.spend(len(miter.is_and) / 10 + _TICKS_PER_CONFLICT * (conflicts - before))
+            done, before = solver.accum_stats(), ticks
+            ticks = _TICKS_PER_CONFLICT * done["conflicts"] + _TICKS_PER_PROPAGATION * done["propagations"]
+            context.spend(len(miter.is_and) / 10 + ticks - before)
             if differs:
                 ones = set(solver.get_model())
                 points.append([int(_signed(literal) in ones) for literal in builder.inputs])
