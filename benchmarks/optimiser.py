@@ -13,6 +13,7 @@ from common import print_table
 import thsynth
 from thsynth import Network
 from thsynth._proof.windows import check_rewriting
+from thsynth.algebra._rewriting import plain
 from thsynth.toolkit.optimiser import optimise
 
 TICKS = 10_000_000
@@ -76,7 +77,8 @@ def ring_of_carries(places: int) -> Network:
 def networks(files: Sequence[str]) -> Iterator[tuple[str, Network]]:
     for file in files:
         function = thsynth.read(file).operator
-        assert isinstance(function, thsynth.Function)
+        if not isinstance(function, thsynth.Function) or function.network is None:
+            raise SystemExit(f"{file} is not a netlist")
         yield Path(file).name, function.network
     if not files:
         for make, size in ((multiplier, 16), (multiplier, 64), (rotator, 8), (ring_of_carries, 128)):
@@ -87,7 +89,7 @@ def measure(name: str, network: Network) -> list[str]:
     start = time.process_time()
     rewriting = optimise(network, ticks=TICKS)
     middle = time.process_time()
-    check_rewriting(rewriting, lambda: None)
+    check_rewriting(plain(rewriting), lambda: None)
     seconds, result = (middle - start, time.process_time() - middle), rewriting.network
     counts = (network.and_count, result.and_count, len(result.is_and) - result.and_count)
     rate = round(len(rewriting.fanins) / seconds[0], -3)
