@@ -53,13 +53,22 @@ def check_rewriting(rewriting: Rewriting, poll: Poll) -> Gates:
 def check_windows(nodes: Integers, windows: Integers, poll: Poll) -> Integers:
     """Return the nodes' marks."""
     marks, position, windows = new_marks(len(nodes)), 0, windows.astype(np.int32)
+    check_some = _check_some.for_steps(_steps(len(nodes), windows))
     while position < len(windows):
         poll()
-        steps = 300 * len(windows) + len(nodes) * 2 ** min(max(int(windows[position]), 0), 20) // 16
-        position, holds = _check_some.for_steps(steps)(nodes, marks, windows, position)
+        position, holds = check_some(nodes, marks, windows, position)
         if not holds:
             raise UndecidedError(f"the window at number {position} does not hold")
     return marks
+
+
+def _steps(nodes: int, windows: Integers) -> int:
+    """A guess at the work, from the first windows. Where there are more, it is large in any case."""
+    steps, position = 300 * len(windows), 0
+    while position + 1 < min(len(windows), _NUMBERS_PER_POLL):
+        leaves, pairs = (max(int(count), 0) for count in windows[position : position + 2])
+        steps, position = steps + (nodes << min(leaves, 20)) // 16, position + 2 + leaves + 2 * pairs
+    return steps
 
 
 def new_marks(size: int) -> Integers:

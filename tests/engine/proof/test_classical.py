@@ -27,7 +27,7 @@ from thsynth._deciders.classical import by_graph
 from thsynth._deciders.proving import Witness
 from thsynth._proof import steps
 from thsynth._proof.checker import Theorem, prove
-from thsynth._proof.windows import check_rewriting
+from thsynth._proof.windows import _steps, check_rewriting
 from thsynth.algebra import controlled_x
 from thsynth.toolkit.graph import NetworkBuilder, Rebuilt, Rewriting
 
@@ -292,3 +292,8 @@ def test_a_strategy_hands_over_its_rewritings():
     circuit = Circuit(spec.qubits, [*flips, Gate.flip(2 * size, 2 * size + 1), *flips[::-1]])
     offering = strategy("offering", lambda problem, context: [Rebuilt(circuit, [rewriting])], takes=(Function,))
     assert synthesize(spec, strategy=offering).toffolis <= 2 * size
+
+
+def test_a_wide_window_counts_as_much_work_wherever_it_stands():
+    narrow, wide = [2, 1, 1, 2, 30, 2], [20, 1, *range(1, 21), 31, 2]
+    assert _steps(100, np.array(narrow + wide)) == _steps(100, np.array(wide + narrow)) > 2**20
