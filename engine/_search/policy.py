@@ -9,6 +9,7 @@ SECOND_OPINION = 0.05  # for a search on another form of a spec that already has
 NARROWER = 0.25  # for each further search on fewer ancillas, which only fills a gap in the front
 NEAR = 1.5  # times the lower bound: a circuit that is this good is hard to beat
 LARGE = 200  # Toffolis or ANDs, past which the builders that measure come first
+HUGE = 100_000  # Toffolis, past which only those that measure run, if they may
 FAR_AHEAD = 1 / 3  # of the input's Toffolis: a lead that the improvers seldom make up
 
 # Ceilings, as shares of the time left.

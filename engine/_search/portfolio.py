@@ -67,7 +67,10 @@ class Portfolio:
     def run(self, measure: bool = False) -> None:
         """The searches run without measurement first, so that allowing it never makes a result worse."""
         measuring = [runner for runner in self.runners if measure and runner.strategy.measurement]
+        spec = self.goal.problem.spec
         try:
+            if measuring and isinstance(spec, Circuit) and spec.toffolis > policy.HUGE and self._run_huge(measuring):
+                return
             self._build([runner for runner in self.runners if runner.strategy.linear], self._outer.end)
             self._run_passes(measuring, None)
             if measuring and self._is_large():
@@ -98,6 +101,18 @@ class Portfolio:
         self._build(measuring, end)
         if goal.best is not before:
             self._improve(measuring, end)
+
+    def _run_huge(self, measuring: list[Runner]) -> bool:
+        """Even a pass is dear here, so only those that measure run. Return whether there is a result."""
+        goal, end, problem = self.goal, self._outer.end, self.goal.problem
+        goal.problem = self._with_measurement()
+        for is_linear in (True, False):
+            runners = [runner for runner in measuring if runner.strategy.linear == is_linear]
+            self._build(runners, end)
+            self._improve(runners, end)
+        if goal.best is None:
+            goal.problem = problem
+        return goal.best is not None
 
     def _is_large(self) -> bool:
         spec = self.goal.problem.spec
