@@ -106,8 +106,9 @@ class Portfolio:
         """Even a pass is dear here, so only those that measure run. Return whether there is a result."""
         goal, end, problem = self.goal, self._outer.end, self.goal.problem
         goal.problem = self._with_measurement()
+        able = [runner for runner in self.runners if runner in measuring or runner.entry.name == INPUT]
         for is_linear in (True, False):
-            runners = [runner for runner in measuring if runner.strategy.linear == is_linear]
+            runners = [runner for runner in able if runner.strategy.linear == is_linear]
             self._build(runners, end)
             self._improve(runners, end)
         if goal.best is None:
