@@ -11,7 +11,7 @@ from thsynth import Circuit, InputError, NoResultError, Permutation, Rewrite, Si
 from thsynth._jobs import posing
 from thsynth._jobs.inspection import inspect_until
 from thsynth._jobs.synthesis import Interrupted
-from thsynth._search import clock
+from thsynth._search import clock, policy
 from thsynth._search.evidence import Evidence
 from thsynth._search.rewriting import Rewriter
 
@@ -234,3 +234,13 @@ def test_the_result_has_the_signature_of_the_input():
     signature = Signature(registers={"a": (0, 1), "b": (2, 3)})
     result = synthesize(Circuit(4, SPARE.gates, signature=signature))
     assert (result.toffolis, result.circuit.signature) == (1, signature)
+
+
+@pytest.mark.parametrize("given", [CHAIN, ERASED])
+def test_a_huge_circuit_goes_only_to_the_strategies_that_measure(monkeypatch, given):
+    monkeypatch.setattr(policy, "HUGE", 1)
+    asked = []
+    unitary = strategy("unitary", lambda problem, _: asked.append(problem) or [], takes=(Circuit,), linear=True)
+    with installed(strategies=[unitary]):
+        assert synthesize(given, measure=True).toffolis == 2
+    assert not [problem for problem in asked if problem.spec == given]
