@@ -83,8 +83,14 @@ class Portfolio:
             self._take_what_is_aside()
 
     def _run_unitary(self, measuring: list[Runner], end: float) -> None:
+        # On a long circuit a builder is slow, and what it writes is harder to improve than the input.
+        is_long = isinstance(self.goal.problem.spec, Circuit) and policy.LONG < self.goal.toffolis < math.inf
+        if is_long:
+            self._improve(self.runners, end, after_passes=True)
         before = self.goal.best
         self._build([runner for runner in self.runners if not runner.strategy.linear], end)
+        if is_long and self.goal.best is before:
+            return
         self._run_passes(measuring, before)
         before = self.goal.best
         self._improve(self.runners, min(end, self._unitary_end(measuring)), after_passes=True)

@@ -244,3 +244,13 @@ def test_a_huge_circuit_goes_only_to_the_strategies_that_measure(monkeypatch, gi
     with installed(strategies=[unitary]):
         assert synthesize(given, measure=True).toffolis == 2
     assert not [problem for problem in asked if problem.spec == given]
+
+
+@pytest.mark.parametrize(("long", "first"), [(1, "improver"), (5_000, "builder")])
+def test_the_improvers_go_first_on_a_long_circuit(monkeypatch, long, first):
+    monkeypatch.setattr(policy, "LONG", long)
+    turns = []
+    builder = strategy("builder", lambda *_: turns.append("builder") or [], takes=(Circuit,))
+    improver = strategy("improver", lambda *_: turns.append("improver") or [], improves=True)
+    synthesize(SPARE.on(range(4), qubits=40), strategy=[builder, improver])
+    assert turns[0] == first
