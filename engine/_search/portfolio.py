@@ -65,7 +65,7 @@ class Portfolio:
         return sum(runner.ticks for runner in self.runners)
 
     def run(self, measure: bool = False) -> None:
-        """The searches run without measurement first, so that allowing it never makes a result worse."""
+        """On all but large inputs the searches run without measurement first, so that allowing it costs nothing."""
         measuring = [runner for runner in self.runners if measure and runner.strategy.measurement]
         spec = self.goal.problem.spec
         try:
