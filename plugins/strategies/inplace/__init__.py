@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from thsynth import Circuit, Context, Permutation, Problem, Strategy, limits
+from thsynth import Circuit, Context, Permutation, Problem, limits
+from thsynth.toolkit.strategy import CircuitStrategy
 
 __all__ = ["InPlace"]
 
 _FEWEST_BITS = 5
 
 
-class InPlace(Strategy):
+class InPlace(CircuitStrategy):
     """Peels Toffolis off either end, or computes the permutation and erases the input with its inverse."""
 
     name = "inplace"
@@ -18,8 +19,8 @@ class InPlace(Strategy):
 
     def decline(self, problem: Problem) -> str | None:
         assert isinstance(problem.spec, Permutation)
-        if problem.wants_word:
-            return "it gives circuits, not words"
+        if reason := super().decline(problem):
+            return reason
         if problem.spec.is_partial or problem.spec.qubits > limits.MAX_QUBITS:
             return None
         if problem.quick:

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator
 
-from thsynth import Circuit, Context, Problem, Strategy
+from thsynth import Circuit, Context, Problem
+from thsynth.toolkit.strategy import CircuitStrategy
 
 __all__ = ["Layers"]
 
 
-class Layers(Strategy):
+class Layers(CircuitStrategy):
     """Peels off a permutation and an H at a time, and leaves the permutations to other strategies."""
 
     name = "layers"
     priority = 15
 
     def decline(self, problem: Problem) -> str | None:
-        if problem.wants_word:
-            return "it gives circuits, not words"
+        if reason := super().decline(problem):
+            return reason
         if problem.matrix.qubits < 5 or problem.quick:
             return "the job is too small to gain from being split"
         return None if problem.matrix.sqrt2_exponent else "a signed permutation is one layer already"

@@ -1,10 +1,11 @@
 """Fewer Toffolis from a circuit's sum over paths, with measurement or with clean ancillas alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from thsynth import Context, InputError, Problem, Strategy
+from thsynth import Context, Problem
+from thsynth.toolkit.strategy import CircuitStrategy
 
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 __all__ = ["Deferred", "Measured"]
 
 
-class Measured(Strategy):
+class Measured(CircuitStrategy):
     """Erases ANDs by measurement, and merges Toffolis across H gates by gadgets."""
 
     name = "measured"
@@ -21,10 +22,6 @@ class Measured(Strategy):
     measurement = True
     options = MappingProxyType({"effort": 1.0})
 
-    def check_options(self, options: Mapping[str, Any]) -> None:
-        if not 0 <= options["effort"] < float("inf"):
-            raise InputError(f"measured.effort must be a finite number, 0 or more, not {options['effort']}")
-
     def decline(self, problem: Problem) -> str | None:
         return None if problem.measure else "it needs --measure"
 
@@ -32,7 +29,7 @@ class Measured(Strategy):
         return _improve(problem, context, problem.effort * problem.options["effort"])
 
 
-class Deferred(Strategy):
+class Deferred(CircuitStrategy):
     """Trades Toffolis for clean ancillas, where a circuit borrows wires or computes a value again."""
 
     name = "deferred"
@@ -40,9 +37,7 @@ class Deferred(Strategy):
     improves = True
 
     def decline(self, problem: Problem) -> str | None:
-        if problem.wants_word:
-            return "it gives circuits, not words"
-        return None if problem.ancillas else "it needs an ancilla"
+        return super().decline(problem) if problem.ancillas else "it needs an ancilla"
 
     def run(self, problem: Problem, context: Context) -> Iterator["Derivation"]:
         return _improve(problem, context, effort=0.0)

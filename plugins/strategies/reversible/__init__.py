@@ -1,15 +1,17 @@
 """Reversible synthesis: permutations with signs, also between Cliffords."""
 
+import math
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
 from typing import Any
 
-from thsynth import Circuit, Context, InputError, Matrix, Permutation, Problem, Strategy
+from thsynth import Circuit, Context, Matrix, Permutation, Problem
+from thsynth.toolkit.strategy import CircuitStrategy
 
 __all__ = ["Reversible"]
 
 
-class Reversible(Strategy):
+class Reversible(CircuitStrategy):
     """Splits a permutation into single-target gates, and has an oracle made for each."""
 
     name = "reversible"
@@ -18,12 +20,12 @@ class Reversible(Strategy):
     options = MappingProxyType({"effort": 1.0})
 
     def check_options(self, options: Mapping[str, Any]) -> None:
-        if options["effort"] < 0:
-            raise InputError(f"reversible.effort must be 0 or more, not {options['effort']}")
+        if options["effort"] != math.inf:  # That searches until the time limit.
+            super().check_options(options)
 
     def decline(self, problem: Problem) -> str | None:
-        if problem.wants_word:
-            return "it gives circuits, not words"
+        if reason := super().decline(problem):
+            return reason
         if isinstance(spec := problem.spec, Permutation):
             is_taken = problem.quick and not spec.is_partial
             return None if is_taken else "a permutation that has no matrix is left to inplace"

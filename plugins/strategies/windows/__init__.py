@@ -1,10 +1,11 @@
 """Windows: fewer Toffolis in a circuit of any width, a few at a time, in any Clifford frame."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from thsynth import Context, InputError, Problem, Strategy
+from thsynth import Context, Problem
+from thsynth.toolkit.strategy import CircuitStrategy
 
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 __all__ = ["Windows"]
 
 
-class Windows(Strategy):
+class Windows(CircuitStrategy):
     """Rewrites small windows of the best circuit so far, by a walk and by the strategies for matrices."""
 
     name = "windows"
@@ -20,13 +21,6 @@ class Windows(Strategy):
     improves = True
     measurement = True
     options = MappingProxyType({"effort": 1.0})
-
-    def check_options(self, options: Mapping[str, Any]) -> None:
-        if not 0 < options["effort"] < float("inf"):
-            raise InputError(f"windows.effort must be a finite number above 0, not {options['effort']}")
-
-    def decline(self, problem: Problem) -> str | None:
-        return "it gives circuits, not words" if problem.wants_word else None
 
     def run(self, problem: Problem, context: Context) -> Iterator["Derivation"]:
         from thsynth.plugins.strategies.windows._passes import improve  # loaded late, for a quick start

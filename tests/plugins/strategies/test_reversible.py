@@ -83,6 +83,10 @@ def test_a_negative_effort_is_refused():
         reversible(many_controls(2), effort=-1)
 
 
+def test_an_endless_effort_is_taken():
+    assert reversible(many_controls(2), effort=float("inf")).toffolis == 1
+
+
 def test_a_toffoli_loads_no_other_search():
     script = "import sys, thsynth; thsynth.synthesize([0, 1, 2, 3, 4, 5, 7, 6]); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()

@@ -158,7 +158,7 @@ def test_ancillas_k_and_measurement_are_kept():
     assert (found[-1].circuit.toffolis, found[-1].circuit.measurements) == (4, 1)
 
 
-@pytest.mark.parametrize("effort", [0, -1, float("inf")])
+@pytest.mark.parametrize("effort", [-1, float("inf")])
 def test_an_effort_that_makes_no_sense_is_refused(effort):
     with pytest.raises(InputError, match=r"windows\.effort"):
         thsynth.synthesize(Circuit(1), options={"windows.effort": effort})
