@@ -1,4 +1,4 @@
-"""What the kernels share. They take Paulis as codes, which `_states` defines."""
+"""What the kernels share. They take Paulis as codes, which `toolkit.paulis` defines."""
 
 import functools
 

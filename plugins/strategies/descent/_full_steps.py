@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth.algebra import Integers
-from thsynth.algebra.gf2 import clear_at, echelon, kernel, pack, parity, span
+from thsynth.algebra.gf2 import echelon, kernel, parity, span
 from thsynth.plugins.strategies.descent._states import Codes, Spectrum
+from thsynth.toolkit.paulis import annihilator
 
 STAGES = 4
 _PAIRS_PER_BATCH = 2**11
@@ -44,17 +45,6 @@ def full_steps(spectrum: Spectrum, stage: int, rng: np.random.Generator) -> Iter
             if move not in seen:
                 seen.add(move)
                 yield move
-
-
-def annihilator(spinors: NDArray[np.bool_]) -> list[int]:
-    """A basis of the Paulis that kill all these spinors, as codes. They are symmetric and commute."""
-    size = spinors.shape[1]
-    packed = pack(spinors.ravel())
-    length = 1 << (spinors.size - 1).bit_length()
-    masks = [(clear_at(bit, length), 1 << bit) for bit in range(size.bit_length() - 1)]
-    by_z = [packed >> stride & clear for clear, stride in masks]
-    by_x = [(packed & clear) << stride for clear, stride in masks]
-    return kernel(by_z + by_x)
 
 
 def _pairs_in(spaces: Iterable[Codes]) -> Iterator[Integers]:

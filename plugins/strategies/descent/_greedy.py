@@ -8,8 +8,9 @@ import numpy as np
 
 from thsynth import Context, Problem
 from thsynth.algebra import Product, pivots
-from thsynth.plugins.strategies.descent._full_steps import STAGES, annihilator, full_steps
+from thsynth.plugins.strategies.descent._full_steps import STAGES, full_steps
 from thsynth.plugins.strategies.descent._states import LEFT, SIDES, Codes, Operator, Spectrum, State, spectra
+from thsynth.toolkit.paulis import annihilator
 
 Spectra = Callable[[Sequence[Operator]], list[Spectrum]]
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from thsynth import Circuit
 from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
+from thsynth.toolkit.paulis import members
 
 Plane = tuple[Pauli, ...]
 """The three members of a plane, each signed so that it is -1 wherever the move is."""
@@ -42,14 +43,12 @@ def circuit_for(product: Product, ancillas: int) -> Circuit:
 
 
 def _ways(move: Move) -> Iterator[Way]:
-    members = [Pauli(negative=True)]
-    for pauli in move.paulis:
-        members += [-(member @ pauli) for member in members]
+    products = members(move)
     for first, second in combinations(range(1, 16), 2):
         if second < first ^ second:
             basis = gf2.Basis([first, second])
-            rest = tuple(members[unit] for unit in (1, 2, 4, 8) if basis.add(unit))
-            yield Way((members[first], members[second], members[first ^ second]), rest)
+            rest = tuple(products[unit] for unit in (1, 2, 4, 8) if basis.add(unit))
+            yield Way((products[first], products[second], products[first ^ second]), rest)
 
 
 def _best_way_to(way: Way, gap: Sequence[Move], earlier: list[Way]) -> Way:

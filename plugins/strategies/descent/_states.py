@@ -9,14 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth import Matrix
-from thsynth.algebra import Clifford, Integers, Move, Pauli, Product, dtype_for, gf2, lowest_terms, pivots, toffolis_for
+from thsynth.algebra import Clifford, Integers, Move, Product, dtype_for, lowest_terms, pivots, toffolis_for
+from thsynth.toolkit.paulis import code_of, pauli_of
 
 Codes = tuple[int, ...]
-"""The Paulis of a move. Up to Cliffords, a move of three is just the space that they span.
-
-The code of X^x Z^z is x·n + z, where x and z are masks of a matrix index, so the product of two Paulis
-is, up to sign, the XOR of their codes. Adding n² to a code negates its Pauli.
-"""
+"""The Paulis of a move, as `toolkit.paulis` codes them. Up to Cliffords, three are just the space that they span."""
 
 LEFT, RIGHT = SIDES = (0, 1)
 
@@ -120,11 +117,7 @@ class State(NamedTuple):
 
 @functools.lru_cache(maxsize=1024)
 def as_move(codes: Codes, qubits: int) -> Move:
-    mask = 2**qubits - 1
-    return Move(
-        Pauli(gf2.reverse(code >> qubits & mask, qubits), gf2.reverse(code & mask, qubits), code >> 2 * qubits == 1)
-        for code in codes
-    )
+    return Move(pauli_of(code, qubits) for code in codes)
 
 
 @functools.cache
@@ -133,6 +126,4 @@ def _numerators(codes: Codes, qubits: int) -> Integers:
 
 
 def as_codes(move: Move, qubits: int) -> Codes:
-    return tuple(
-        (p.negative << qubits | gf2.reverse(p.x, qubits)) << qubits | gf2.reverse(p.z, qubits) for p in move.paulis
-    )
+    return tuple(code_of(pauli, qubits) for pauli in move.paulis)

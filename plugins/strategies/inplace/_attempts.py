@@ -8,8 +8,8 @@ import attrs
 from thsynth import Circuit, Context, Cost, Matrix, NoResultError, Permutation, Problem, limits
 from thsynth.plugins.strategies.inplace._blocks import blocks, restricted
 from thsynth.plugins.strategies.inplace._both_ways import both_ways
-from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._one_oracle import one_oracle
+from thsynth.plugins.strategies.inplace._pairs import Pairs
 from thsynth.plugins.strategies.inplace._peeling import Peeled, Peeler
 
 _PEELING_TICKS = 7.5e6
@@ -24,7 +24,7 @@ Circuits = Iterator[Circuit | None]
 
 def attempts(problem: Problem, context: Context) -> Iterator[Circuit]:
     assert isinstance(problem.spec, Permutation)
-    for circuit in _circuits(Graph.of(problem.spec), problem, context):
+    for circuit in _circuits(Pairs.of(problem.spec), problem, context):
         if circuit is not None:
             yield circuit
         if context.to_beat and context.running_late():
@@ -33,34 +33,34 @@ def attempts(problem: Problem, context: Context) -> Iterator[Circuit]:
         raise NoResultError("it found no circuit within the ancillas allowed. With one ancilla there always is one")
 
 
-def _circuits(graph: Graph, problem: Problem, context: Context) -> Circuits:
-    if (gates := graph.as_affine()) is not None:
-        return iter([Circuit(graph.qubits, gates)])
-    return (_wide if graph.qubits > limits.MAX_QUBITS else _narrow)(graph, problem, context)
+def _circuits(pairs: Pairs, problem: Problem, context: Context) -> Circuits:
+    if (gates := pairs.as_affine()) is not None:
+        return iter([Circuit(pairs.qubits, gates)])
+    return (_wide if pairs.qubits > limits.MAX_QUBITS else _narrow)(pairs, problem, context)
 
 
-def _narrow(graph: Graph, problem: Problem, context: Context) -> Circuits:
-    yield (computed := both_ways(graph, problem.ancillas, _QUICK, context))
-    if not graph.is_whole:  # The strategies for matrices have not seen it.
-        yield context.solve(Matrix.from_permutation(graph.completed()), effort=_QUICK)
-    if graph.qubits > 2:
-        yield from _peeled(graph, problem, context)
+def _narrow(pairs: Pairs, problem: Problem, context: Context) -> Circuits:
+    yield (computed := both_ways(pairs, problem.ancillas, _QUICK, context))
+    if not pairs.is_whole:  # The strategies for matrices have not seen it.
+        yield context.solve(Matrix.from_permutation(pairs.completed()), effort=_QUICK)
+    if pairs.qubits > 2:
+        yield from _peeled(pairs, problem, context)
     if not problem.quick:
         if computed is None or computed.toffolis <= _HOPE * _fewest(context):
-            yield both_ways(graph, problem.ancillas, _THOROUGH, context)
-        if not graph.is_whole:
-            yield context.solve(Matrix.from_permutation(graph.completed()), effort=_THOROUGH)
+            yield both_ways(pairs, problem.ancillas, _THOROUGH, context)
+        if not pairs.is_whole:
+            yield context.solve(Matrix.from_permutation(pairs.completed()), effort=_THOROUGH)
 
 
 def _fewest(context: Context) -> float:
     return context.to_beat.toffolis if context.to_beat else math.inf
 
 
-def _peeled(graph: Graph, problem: Problem, context: Context) -> Circuits:
+def _peeled(pairs: Pairs, problem: Problem, context: Context) -> Circuits:
     def share() -> float:
         return min(1, (_fewest(context) - context.lower_bound) / _WIDE_GAP)
 
-    peeler, failures = Peeler(graph, _PEELING_TICKS * problem.effort * share(), problem.jobs, context), 0
+    peeler, failures = Peeler(pairs, _PEELING_TICKS * problem.effort * share(), problem.jobs, context), 0
     for width, toll in _BEAMS:
         context.progress(f"a beam of {width}")
         before = _fewest(context)
@@ -84,22 +84,22 @@ def _finished(records: list[Peeled], context: Context) -> Circuits:
             yield peeled.around(middle)
 
 
-def _wide(graph: Graph, problem: Problem, context: Context) -> Circuits:
-    if len(groups := blocks(graph.completed())) > 1:
-        yield _by_blocks(graph, groups, problem, context)
-        if graph.is_whole:
+def _wide(pairs: Pairs, problem: Problem, context: Context) -> Circuits:
+    if len(groups := blocks(pairs.completed())) > 1:
+        yield _by_blocks(pairs, groups, problem, context)
+        if pairs.is_whole:
             return
-    if (circuit := one_oracle(graph, context)) is not None:
+    if (circuit := one_oracle(pairs, context)) is not None:
         yield circuit
         return
-    yield both_ways(graph, problem.ancillas, _QUICK, context)
-    yield context.solve(Permutation(graph.completed().tolist()), effort=_QUICK, quick=True)
-    yield both_ways(graph, problem.ancillas, _THOROUGH, context)
+    yield both_ways(pairs, problem.ancillas, _QUICK, context)
+    yield context.solve(Permutation(pairs.completed().tolist()), effort=_QUICK, quick=True)
+    yield both_ways(pairs, problem.ancillas, _THOROUGH, context)
 
 
-def _by_blocks(graph: Graph, groups: list[int], problem: Problem, context: Context) -> Circuit | None:
+def _by_blocks(pairs: Pairs, groups: list[int], problem: Problem, context: Context) -> Circuit | None:
     """This strategy is at work, so it takes each block itself, beside the others."""
-    whole, images = Circuit(graph.qubits), graph.completed()
+    whole, images = Circuit(pairs.qubits), pairs.completed()
     share = attrs.evolve(problem, effort=problem.effort / len(groups))
     for group in groups:
         block, wires = restricted(images, group)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from thsynth.algebra import Integers, gf2
-from thsynth.plugins.strategies.inplace._graph import Graph
+from thsynth.plugins.strategies.inplace._pairs import Pairs
 
 
 def blocks(images: Integers) -> list[int]:
@@ -18,9 +18,9 @@ def blocks(images: Integers) -> list[int]:
     return groups
 
 
-def restricted(images: Integers, block: int) -> tuple[Graph, list[int]]:
+def restricted(images: Integers, block: int) -> tuple[Pairs, list[int]]:
     """The permutation on one block, and the block's wires."""
     qubits, bits = len(images).bit_length() - 1, list(gf2.bits_of(block))
     states = np.array(gf2.span(1 << bit for bit in bits))
-    graph = Graph(len(bits), np.arange(len(states)), np.searchsorted(states, images[states] & block))
-    return graph, [qubits - 1 - bit for bit in reversed(bits)]
+    pairs = Pairs(len(bits), np.arange(len(states)), np.searchsorted(states, images[states] & block))
+    return pairs, [qubits - 1 - bit for bit in reversed(bits)]

@@ -7,8 +7,8 @@ import numpy as np
 
 from thsynth import Circuit, Context
 from thsynth.algebra import Integers, Product
-from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._measures import Measure, Peak, Spread
+from thsynth.plugins.strategies.inplace._pairs import Pairs
 from thsynth.plugins.strategies.inplace._shears import Planes, Shear, lightest_planes
 from thsynth.toolkit.kernels import in_threads
 
@@ -24,7 +24,7 @@ _OPTIMISM = 3  # Toffolis are easier to see near the end, by about this factor.
 class Peeled(NamedTuple):
     """The permutation is the shears `first`, then `rest`, then the shears `last`."""
 
-    rest: Graph
+    rest: Pairs
     first: tuple[Shear, ...] = ()
     last: tuple[Shear, ...] = ()
 
@@ -35,8 +35,8 @@ class Peeled(NamedTuple):
     def without(self, shear: Shear, at_input: bool) -> "Peeled":
         qubits, inputs, outputs = self.rest
         if at_input:
-            return Peeled(Graph(qubits, shear.applied_to(inputs), outputs), (*self.first, shear), self.last)
-        return Peeled(Graph(qubits, inputs, shear.applied_to(outputs)), self.first, (shear, *self.last))
+            return Peeled(Pairs(qubits, shear.applied_to(inputs), outputs), (*self.first, shear), self.last)
+        return Peeled(Pairs(qubits, inputs, shear.applied_to(outputs)), self.first, (shear, *self.last))
 
     def around(self, middle: Circuit) -> Circuit:
         qubits = self.rest.qubits
@@ -73,15 +73,15 @@ class _Child(NamedTuple):
 class Peeler:
     """The best state of a beam tries every shear that it can afford, and the others only those on few wires."""
 
-    def __init__(self, graph: Graph, ticks: float, jobs: int, context: Context) -> None:
+    def __init__(self, pairs: Pairs, ticks: float, jobs: int, context: Context) -> None:
         self._ticks_left, self._jobs, self._context = ticks, jobs, context
-        size, table = 2**graph.qubits, graph.walsh_table().astype(np.int16)
-        self._measure: Measure = Spread(size) if graph.is_whole else Peak(size, len(graph.inputs))
+        size, table = 2**pairs.qubits, pairs.walsh_table().astype(np.int16)
+        self._measure: Measure = Spread(size) if pairs.is_whole else Peak(size, len(pairs.inputs))
         per_corner = size * self._measure.slowness / _MIXES_PER_TICK
         self._planes = [lightest_planes(size, int(most / per_corner)) for most in (_LEADER_TICKS, _FOLLOWER_TICKS)]
         per_child = _TICKS_PER_CHILD + size * per_corner
         self._prices = [2 * (each.corners.size * per_corner + _CHILDREN * per_child) for each in self._planes]
-        self._start = _State(Peeled(graph), table, int(self._measure.lines(table).sum()) - self._measure.least, 0)
+        self._start = _State(Peeled(pairs), table, int(self._measure.lines(table).sum()) - self._measure.least, 0)
 
     def search(self, width: int, toll: float) -> list[Peeled]:
         """The states that came nearer to affine than any before them. Only the last one may be affine.

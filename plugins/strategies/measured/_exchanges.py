@@ -12,6 +12,7 @@ from typing import NamedTuple
 from thsynth import Circuit, Context
 from thsynth.algebra import Clifford, CubicSum, Move, Patch, Pauli, Product, Substitution
 from thsynth.toolkit.circuits import Stretch
+from thsynth.toolkit.paulis import members
 from thsynth.toolkit.rank import lower_rank
 
 _STEPS_IN_VAIN = 60  # that meet no new state
@@ -68,22 +69,19 @@ def exchange(start: Circuit, ticks: float, to_beat: int, seed: int, context: Con
 
 def _pairs(moves: Sequence[Move]) -> Iterator[_Pair]:
     """Moves that clash and share a member, with no move that must stay between them."""
-    members, before = [_members(move) for move in moves], list[int]()
+    by_masks, before = [_members(move) for move in moves], list[int]()
     for second, move in enumerate(moves):
         before.append(0)
         for first in reversed(range(second)):
             if not before[second] >> first & 1 and not moves[first].commutes_with(move):
                 before[second] |= before[first] | 1 << first
-                for masks in sorted(members[first].keys() & members[second].keys()):
-                    yield _Pair(first, second, members[first][masks], members[second][masks])
+                for masks in sorted(by_masks[first].keys() & by_masks[second].keys()):
+                    yield _Pair(first, second, by_masks[first][masks], by_masks[second][masks])
 
 
 def _members(move: Move) -> dict[tuple[int, int], Pauli]:
     """The seven Paulis that are -1 wherever the move is, by their masks."""
-    members = [-Pauli()]
-    for pauli in move.paulis:
-        members += [-(member @ pauli) for member in members]
-    return {(member.x, member.z): member for member in members[1:]}
+    return {(member.x, member.z): member for member in members(move)[1:]}
 
 
 def _exchanged(moves: Sequence[Move], pair: _Pair, rng: random.Random) -> Substitution:

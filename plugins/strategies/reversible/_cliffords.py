@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from thsynth import Context, Gate, Matrix
 from thsynth.algebra import Frame, Integers, Pauli, gf2
 from thsynth.plugins.strategies.reversible._spaces import Space, commuting_spaces
+from thsynth.toolkit.paulis import isolate
 from thsynth.toolkit.words import Rows
 
 
@@ -52,22 +53,12 @@ def _to_zs(space: Space) -> list[Gate]:
     frame, gates, free = Frame(), list[Gate](), 2**qubits - 1
     while free:
         members = gf2.span((x & free) << qubits | z & free for x, z, _ in map(frame.image, space))
-        paulis = (Pauli(*divmod(member, 2**qubits)) for member in members if member)
-        wire, steps = _to_one_z(min(paulis, key=lambda pauli: pauli.support.bit_count()))
-        for gate in steps:
-            frame.apply(gate)
-        gates += steps
+        lightest = min((Pauli(*divmod(member, 2**qubits)) for member in members if member), key=_weight)
+        shell, wire = isolate(frame.preimage(lightest), frame)
+        gates += shell
         free ^= 1 << wire
     return gates
 
 
-def _to_one_z(pauli: Pauli) -> tuple[int, list[Gate]]:
-    """A wire, and gates with at most one H that take the symmetric Pauli to ±Z on it."""
-    x, z, _ = pauli
-    gates = []
-    if x:
-        pivot, *others = gf2.bits_of(x)
-        gates = [*(Gate.flip(pivot, other) for other in others), Gate.of("h", pivot)]
-        z |= 1 << pivot
-    wire, *others = gf2.bits_of(z)
-    return wire, gates + [Gate.flip(other, wire) for other in others]
+def _weight(pauli: Pauli) -> int:
+    return pauli.support.bit_count()

@@ -1,7 +1,4 @@
-"""Search for commuting Paulis whose algebra an operator maps onto that of other commuting Paulis.
-
-A table with an entry for each Pauli is flat, with the entry of X^x Z^z at x·n + z for masks of a matrix index.
-"""
+"""Search for commuting Paulis whose algebra an operator maps onto that of other commuting Paulis."""
 
 import random
 from collections.abc import Iterable, Iterator
@@ -10,7 +7,8 @@ from itertools import islice
 import numpy as np
 
 from thsynth import Context, Matrix
-from thsynth.algebra import Integers, Pauli, exact_product, gf2, pivots
+from thsynth.algebra import Integers, Pauli, gf2, pivots
+from thsynth.toolkit.paulis import annihilator, expansion, pauli_of
 
 Space = tuple[Pauli, ...]
 """Independent, commuting, symmetric Paulis."""
@@ -38,16 +36,11 @@ def _vector(pauli: Pauli) -> int:
     return pauli.x << 16 | pauli.z
 
 
-def _pauli_at(place: int, qubits: int) -> Pauli:
-    x, z = divmod(int(place), 2**qubits)
-    return Pauli(gf2.reverse(x, qubits), gf2.reverse(z, qubits))
-
-
-def _symmetric_places(qubits: int) -> Integers:
+def _symmetric_codes(qubits: int) -> Integers:
     """Lightest first, without the identity."""
     x, z = np.divmod(np.arange(4**qubits), 2**qubits)
-    places = np.flatnonzero(gf2.signs(x & z) > 0)[1:]
-    return places[np.argsort(np.bitwise_count(x | z)[places], kind="stable")]
+    codes = np.flatnonzero(gf2.signs(x & z) > 0)[1:]
+    return codes[np.argsort(np.bitwise_count(x | z)[codes], kind="stable")]
 
 
 def _staying_paulis(matrix: Matrix, rng: random.Random) -> Iterator[tuple[Pauli, Pauli]]:
@@ -58,34 +51,26 @@ def _staying_paulis(matrix: Matrix, rng: random.Random) -> Iterator[tuple[Pauli,
     size, qubits = matrix.dimension, matrix.qubits
     probes = np.frombuffer(rng.randbytes(16 * size), dtype="<i8").reshape(size, 2)
     shifted = np.arange(size)[:, None] ^ np.arange(size)
-    places = _symmetric_places(qubits)
+    codes = _symmetric_codes(qubits)
 
     def fingerprints(vectors: Integers) -> Integers:
-        return np.abs(gf2.walsh(vectors[:, :1] * vectors[shifted, 1]).T.ravel()[places])
+        return np.abs(gf2.walsh(vectors[:, :1] * vectors[shifted, 1]).T.ravel()[codes])
 
     before, after = fingerprints(probes) << matrix.sqrt2_exponent, fingerprints(matrix.numerators() @ probes)
     _, sources, images = np.intersect1d(np.abs(before), after, return_indices=True)
     for match in np.argsort(sources):
-        yield _pauli_at(places[sources[match]], qubits), _pauli_at(places[images[match]], qubits)
+        yield pauli_of(int(codes[sources[match]]), qubits), pauli_of(int(codes[images[match]]), qubits)
 
 
 def _seeds(matrix: Matrix, rng: random.Random) -> Iterator[Pauli]:
     """Paulis that may belong to the input side, likeliest first."""
     qubits = matrix.qubits
-    yield from (_pauli_at(1 << bit, qubits) for bit in range(2 * qubits))
+    yield from (pauli_of(1 << bit, qubits) for bit in range(2 * qubits))
     for pivot in islice(pivots(matrix.inverse().numerators()[None], matrix.sqrt2_exponent), _SPINORS_TRIED):
-        places = gf2.span(_annihilator(gf2.pack(pivot.spinors[0]), qubits))[1:]
-        yield from (_pauli_at(place, qubits) for place in places)
+        codes = gf2.span(annihilator(pivot.spinors))[1:]
+        yield from (pauli_of(code, qubits) for code in codes)
     yield from (source for source, _ in _staying_paulis(matrix, rng))
-    yield from (_pauli_at(place, qubits) for place in _symmetric_places(qubits))
-
-
-def _annihilator(spinor: int, qubits: int) -> list[int]:
-    """A basis of the places of the Paulis that kill a packed spinor. On its indices, Z clears a bit and X sets it."""
-    masks = [(gf2.clear_at(bit, 2**qubits), 1 << bit) for bit in range(qubits)]
-    by_z = [spinor >> stride & clear for clear, stride in masks]
-    by_x = [(spinor & clear) << stride for clear, stride in masks]
-    return gf2.kernel(by_z + by_x)
+    yield from (pauli_of(code, qubits) for code in _symmetric_codes(qubits).tolist())
 
 
 def _grow(matrix: Matrix, seeds: Iterable[Pauli], ticks: float, context: Context) -> Spaces:
@@ -140,10 +125,8 @@ class _Closure:
 def _commuting_terms(numerators: Integers, pauli: Pauli) -> Space | None:
     """A basis of the Paulis in the expansion of U P Uᵀ, or None if they do not all commute."""
     size = len(numerators)
-    conjugate = exact_product(numerators, pauli.applied_to(numerators.T))
-    indices = np.arange(size)[:, None]
-    present = np.flatnonzero(gf2.walsh(conjugate[indices ^ indices.T, indices]).T)
+    present = expansion(numerators, pauli)
     if len(present) > size:
         return None
-    basis = tuple(_pauli_at(place, size.bit_length() - 1) for place in gf2.echelon(present.tolist()))
+    basis = tuple(pauli_of(code, size.bit_length() - 1) for code in gf2.echelon(present.tolist()))
     return basis if all(term.symmetric and all(map(term.commutes_with, basis)) for term in basis) else None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from thsynth import Circuit, Gate
 from thsynth.algebra import Clifford, Frame, Move, Pauli, gf2
 from thsynth.toolkit.circuits import Stretch, clashes
+from thsynth.toolkit.paulis import isolate
 
 _MOST_WIRES_DRIFTING = 200  # The last Clifford takes about the square of this in gates.
 
@@ -70,29 +71,13 @@ def _layers(moves: Sequence[Move], width: int, spare: int, poll: Callable[[], No
 def _placed(layer: Layer, frame: Frame, poll: Callable[[], None]) -> tuple[list[Gate], list[Gate]]:
     """Cliffords that bring each Pauli onto a wire of its own, which the frame follows, and then the Toffolis."""
     shell, places = list[Gate](), list[int]()
-
-    def add(gates: list[Gate]) -> None:
-        shell.extend(gates)
-        for gate in gates:
-            frame.apply(gate)
-
     for pauli in layer:
         poll()
-        gates, place = _isolated(frame.image(pauli), taken=sum(1 << wire for wire in places))
-        add(gates)
-        add([Gate.flip(place)] * frame.image(pauli).negative)
+        gates, place = isolate(pauli, frame, taken=sum(1 << wire for wire in places))
+        shell += gates
         places.append(place)
-    add([Gate.of("h", target) for target in places[2::3]])
-    return shell, [Gate.flip(*places[start : start + 3]) for start in range(0, len(places), 3)]
-
-
-def _isolated(pauli: Pauli, taken: int) -> tuple[list[Gate], int]:
-    """Gates that make it ±Z on one wire. It has no X on the wires that are taken, and their Z stay as they are."""
-    x, z, _ = pauli
-    gates, both = [], list(gf2.bits_of(x & z))
-    for control, target in zip(both[0::2], both[1::2], strict=True):
-        gates.append(Gate.flip(control, target))
-        x, z = x ^ 1 << target, z ^ 1 << control
-    place = ((x | z) & ~taken).bit_length() - 1
-    gates += [Gate.of("h", wire) for wire in gf2.bits_of(x)]
-    return gates + [Gate.flip(wire, place) for wire in gf2.bits_of((x | z) ^ 1 << place)], place
+    last = [Gate.flip(place) for pauli, place in zip(layer, places, strict=True) if frame.image(pauli).negative]
+    last += [Gate.of("h", target) for target in places[2::3]]
+    for gate in last:
+        frame.apply(gate)
+    return shell + last, [Gate.flip(*places[start : start + 3]) for start in range(0, len(places), 3)]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thsynth import Context, Matrix
-from thsynth.algebra import Clifford, Move, Product, Substitution, pivots, toffolis_for
+from thsynth import Context, Matrix, lower_bound
+from thsynth.algebra import Clifford, Move, Product, Substitution
 from thsynth.plugins.strategies.windows._choosing import WIDEST, choose_window, survey
 from thsynth.plugins.strategies.windows._tables import table_of
 from thsynth.plugins.strategies.windows._virtual import Qubits, as_moves, lifted, lowered, virtual_qubits
@@ -79,14 +79,9 @@ class Solver:
         """Fewer moves for the same matrix, and then Cliffords; or as many, if that will do."""
         matrix, below = Product(moves, Clifford(qubits)).matrix(), len(moves) + takes_tie
         self._spend(_price(qubits) // 16)
-        if matrix not in self._solutions and _bound(matrix) < below:
+        if matrix not in self._solutions and lower_bound(matrix) < below:
             self.credit -= _price(qubits) * max(1, len(moves) // 4)  # The engine counts the piece's own ticks.
             circuit = self._context.solve(matrix, effort=_EFFORT, quick=True, ancillas=0, below=len(moves) + 1)
             self._solutions[matrix] = None if circuit is None else as_moves(Product.from_circuit(circuit))
         solution = self._solutions.get(matrix)
         return solution if solution is not None and sum(move.toffolis for move in solution) < below else None
-
-
-def _bound(matrix: Matrix) -> int:
-    nu = sum(int(step.depths[0]) for step in pivots(matrix.numerators()[None], matrix.sqrt2_exponent))
-    return toffolis_for(nu, matrix.dimension)

@@ -100,9 +100,7 @@ class _Passes:
     def _walk(self, stretch: Stretch, ticks: int) -> None:
         if stretch.toffolis > 1:
             race = Race(stretch.moves, next(self._seeds), self._jobs, self._context)
-            race.winner(ticks, self._budget.patience(stretch, ticks)).replay(
-                stretch,
-            )
+            race.winner(ticks, self._budget.patience(stretch, ticks)).replay(stretch)
 
     def _solve(self, stretch: Stretch, ticks: int) -> None:
         """Matrix windows, and a walk after them. Ties are taken on a copy, which is dropped unless it gains."""

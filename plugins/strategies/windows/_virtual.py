@@ -13,9 +13,7 @@ def virtual_qubits(moves: Sequence[Move], most: int) -> Qubits | None:
 
     Where it can, it takes them from the moves' own Paulis, so that a window looks the same in every frame.
     """
-    support = 0
-    for move in moves:
-        support |= move.support
+    support = gf2.union(move.support for move in moves)
     width, span = support.bit_length(), gf2.Basis()
     rest = [pauli for move in moves for pauli in move.paulis if span.add(pauli.x << width | pauli.z)]
     wires = [(Pauli(x=1 << wire), Pauli(z=1 << wire)) for wire in gf2.bits_of(support)]

@@ -9,12 +9,13 @@ from support import dense
 from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
 from thsynth.plugins.strategies.descent import _annihilators, _gains, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes, without_ancilla
-from thsynth.plugins.strategies.descent._full_steps import annihilator, probes_and_checks
+from thsynth.plugins.strategies.descent._full_steps import probes_and_checks
 from thsynth.plugins.strategies.descent._pauli_depth import PROBES, Table
 from thsynth.plugins.strategies.descent._scorer import Scorer, moved
 from thsynth.plugins.strategies.descent._sharing import circuit_for
 from thsynth.plugins.strategies.descent._spans import all_moves
 from thsynth.plugins.strategies.descent._states import Operator, as_codes, as_move
+from thsynth.toolkit.paulis import annihilator
 
 
 def operator_of(matrix):

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from support import gates, seeds
 from thsynth import Circuit, Gate, Permutation, synthesize
 from thsynth.plugins.strategies.inplace._blocks import blocks
-from thsynth.plugins.strategies.inplace._graph import Graph
 from thsynth.plugins.strategies.inplace._measures import Peak, Spread
+from thsynth.plugins.strategies.inplace._pairs import Pairs
 from thsynth.plugins.strategies.inplace._shears import lightest_planes
 
 PRESENT = [12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2]
@@ -91,21 +91,21 @@ def test_one_ancilla_is_enough_past_the_dense_limit():
 def test_a_measure_foresees_what_a_shear_changes(qubits, is_whole, seed):
     rng, size = np.random.default_rng(seed), 2**qubits
     cases = size if is_whole else size // 2
-    graph = Graph(qubits, rng.permutation(size)[:cases], rng.permutation(size)[:cases])
-    measure, table = Spread(size) if is_whole else Peak(size, cases), graph.walsh_table().astype(np.int16)
+    pairs = Pairs(qubits, rng.permutation(size)[:cases], rng.permutation(size)[:cases])
+    measure, table = Spread(size) if is_whole else Peak(size, cases), pairs.walsh_table().astype(np.int16)
     planes = lightest_planes(size, 10**4)
     changes = measure.changes(table, planes)
     after = [measure.lines(shear.mixed(table))[0].sum() for shear, _ in planes.best(changes, 6)]
     assert after == sorted(after)
     for shear, _ in planes.best(changes, 6):
-        assert (shear.mixed(table) == graph._replace(outputs=shear.applied_to(graph.outputs)).walsh_table()).all()
+        assert (shear.mixed(table) == pairs._replace(outputs=shear.applied_to(pairs.outputs)).walsh_table()).all()
 
 
 @given(st.integers(2, 6), seeds)
 def test_a_completion_keeps_what_is_given(qubits, seed):
     rng, size = np.random.default_rng(seed), 2**qubits
     cases = rng.integers(1, size + 1)
-    graph = Graph(qubits, rng.permutation(size)[:cases], rng.permutation(size)[:cases])
-    images = graph.completed()
+    pairs = Pairs(qubits, rng.permutation(size)[:cases], rng.permutation(size)[:cases])
+    images = pairs.completed()
     assert sorted(images) == list(range(size))
-    assert (images[graph.inputs] == graph.outputs).all()
+    assert (images[pairs.inputs] == pairs.outputs).all()

@@ -1,4 +1,4 @@
-"""Graph: a permutation as the pairs of input and output that occur."""
+"""Pairs: a permutation as the pairs of input and output that occur."""
 
 from typing import NamedTuple
 
@@ -9,13 +9,13 @@ from thsynth.algebra import Integers, gf2
 from thsynth.plugins.strategies.inplace._affine import affine_gates, wire_tables
 
 
-class Graph(NamedTuple):
+class Pairs(NamedTuple):
     qubits: int
     inputs: Integers
     outputs: Integers
 
     @classmethod
-    def of(cls, permutation: Permutation) -> "Graph":
+    def of(cls, permutation: Permutation) -> "Pairs":
         pairs = [(state, image) for state, image in enumerate(permutation.images) if image is not None]
         inputs, outputs = np.array(pairs or [(0, 0)], dtype=np.int64).T
         return cls(permutation.qubits, inputs, outputs)
@@ -24,8 +24,8 @@ class Graph(NamedTuple):
     def is_whole(self) -> bool:
         return len(self.inputs) == 1 << self.qubits
 
-    def inverse(self) -> "Graph":
-        return Graph(self.qubits, self.outputs, self.inputs)
+    def inverse(self) -> "Pairs":
+        return Pairs(self.qubits, self.outputs, self.inputs)
 
     def permutation(self) -> Permutation:
         return Permutation(self.table(self.outputs))
