@@ -42,7 +42,8 @@ def _witness(
     comparison: Comparison, spec: Circuit | Function, result: Circuit, samples: Samples, values: Integers
 ) -> Witness | None:
     """A difference in one of these cases, where the spec is an operator."""
-    valid = ~np.bitwise_or.reduce(words_of(values, comparison.assumed), initial=0)
+    unsure = np.append(comparison.assumed, comparison.obligations["given signals"])
+    valid = ~np.bitwise_or.reduce(words_of(values, unsure), initial=0)
     for subject, literals in comparison.obligations.items():
         cases = int(np.bitwise_or.reduce(words_of(values, literals), initial=0) & valid)
         if not cases:

@@ -9,7 +9,7 @@ import numpy as np
 
 from thsynth._proof.contract import Poll
 from thsynth._proof.following import Run, follow
-from thsynth._proof.graph import DATA, KIND, RANDOM, Graph
+from thsynth._proof.graph import AND, DATA, KIND, RANDOM, Graph
 from thsynth._proof.steps import Classical, Rewriting
 from thsynth._proof.windows import REPLACEMENT, check_rewriting, check_windows
 from thsynth._values.circuit import Circuit
@@ -65,13 +65,16 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
         data[given.inputs :] = 0
     if result.qubits != qubits or result.signature.bits != (given.signature.bits if isinstance(given, Circuit) else ()):
         raise UndecidedError("the two have different inputs")
-    got = follow(graph, result, data, inputs)
+    got, doubtful = follow(graph, result, data, inputs), _NONE
     if given is result:  # It must end alike for all outcomes, and a second run has outcomes of its own.
         is_random = (graph.nodes[np.hstack((got.wires, got.sign, _inputs_of(got, result))) >> 1, KIND] & RANDOM).any()
         wanted, assumed = follow(graph, result, data, inputs) if is_random else got, _NONE
     elif isinstance(given, Circuit):
         wanted = follow(graph, given, data, inputs)
-        assumed = np.concatenate(list(_own_obligations(graph, wanted, qubits).values()))
+        known = _own_obligations(graph, wanted, qubits)
+        if _may_cancel(graph, wanted):
+            doubtful = known.pop("signals")
+        assumed = np.concatenate(list(known.values()))
         ends = _rewritten(graph, np.append(wanted.wires[:qubits], wanted.sign), np.append(data, inputs), rewritings)
         wanted = wanted._replace(wires=ends[:-1], sign=int(ends[-1]))
     else:
@@ -85,6 +88,7 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
         "bits": graph.sums(_inputs_of(wanted, result), _inputs_of(got, result)),
         **_own_obligations(graph, got, qubits),
         "sign": graph.variation(sign) if measures else sign,
+        "given signals": doubtful,
     }
     return Comparison(graph, data, (wanted, got), assumed, obligations)
 
@@ -97,6 +101,17 @@ def _own_obligations(graph: Graph, run: Run, qubits: int) -> dict[str, Integers]
     """What makes a circuit an operator. An erasure is corrected where its signal is as on the input 0."""
     claims = run.claims[run.claims != 0]
     return {"claims": claims, "ancillas": run.wires[qubits:], "signals": graph.variation(run.signals)}
+
+
+def _may_cancel(graph: Graph, run: Run) -> bool:
+    """Whether a circuit could be an operator although a signal varies with the data.
+
+    It cannot if the part of its sign that reads both is a sum of single outcomes, each times a function of the data.
+    """
+    kinds = graph.nodes[:, KIND]
+    terms = kinds[np.append(run.signals, run.sign) >> 1]
+    is_product = kinds[run.conditions >> 1] & AND != 0
+    return bool((terms & (DATA | RANDOM) == DATA | RANDOM).any() or (terms[:-1][is_product] & DATA).any())
 
 
 def _run_of(graph: Graph, function: Function, data: Integers, rewritings: tuple[Rewriting, ...]) -> Run:

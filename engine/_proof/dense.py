@@ -15,6 +15,7 @@ from thsynth._values.function import Function
 from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
 from thsynth._values.permutation import Permutation
+from thsynth._values.signature import Signature
 from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
@@ -73,7 +74,8 @@ def with_leading_ancillas(circuit: Circuit, qubits: int) -> Circuit:
     if circuit.qubits == qubits:
         return circuit
     moved = circuit.on([*range(qubits, circuit.qubits), *range(qubits)])
-    return Circuit.from_arrays(qubits, moved.codes, moved.operands, circuit.width - qubits)
+    inputs = Signature(bits=circuit.signature.bits)
+    return Circuit.from_arrays(qubits, moved.codes, moved.operands, circuit.width - qubits, inputs)
 
 
 def occurs(circuit: Circuit, state: int) -> bool:
@@ -130,9 +132,7 @@ def _blocks(operator: Operator | Isometry, inputs: Sequence[int], poll: Poll) ->
     columns = inputs[-1] + 1 if inputs else 1
     if isinstance(operator, Matrix | Isometry):
         block = Block(np.arange(operator.dimension), operator.numerators()[:, :columns], operator.sqrt2_exponent)
-    elif isinstance(operator, Word):
-        block = operator._leading_columns(columns)
-    elif is_plain(operator) and len(inputs) == columns:
+    elif isinstance(operator, Word) or (is_plain(operator) and len(inputs) == columns):
         block = operator._leading_columns(columns, poll)
     else:
         yield from branches(operator, inputs, poll) if inputs else ()

@@ -22,7 +22,7 @@ from thsynth import (
     verify,
 )
 from thsynth._deciders import check
-from thsynth._deciders.budget import Budget
+from thsynth._deciders.budget import Budget, Exhausted
 from thsynth._deciders.classical import by_graph
 from thsynth._deciders.proving import Witness
 from thsynth._proof import steps
@@ -197,6 +197,48 @@ def test_a_result_need_be_right_only_where_the_given_circuit_is_an_operator(qubi
     check(dirty, Circuit(qubits, dirty.gates[2:]))
     with pytest.raises(VerificationError):
         check(dirty, Circuit(qubits, dirty.gates[3:]))
+
+
+MEASURED_AND = "ccx 0 1 3; cx 3 2; h 3; measure 3; store 3 0"
+COINS = "h 4; measure 4; store 4 1; if_x 4 4; h 4; measure 4; store 4 2; if_x 4 4"
+
+
+def cz_under(*bits):
+    return "; ".join([*(f"when {bit}" for bit in bits), cz(0, 1), *(f"done {bit}" for bit in reversed(bits))])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{MEASURED_AND}; h 3; ccx 0 1 3; h 3; if_x 3 3",
+        f"{MEASURED_AND}; if_x 3 3; if_cz 3 0 1; {COINS}; {cz_under(0, 1, 2)}; {cz_under(2, 1, 0)}",
+    ],
+    ids=["by the measured wire", "under conditions in two orders"],
+)
+def test_signs_that_cancel_each_other_rule_out_no_input(text):
+    """Each is a Toffoli for all outcomes, although the factor of some outcome in its sign varies with the data."""
+    given = Circuit.of(3, gates(text))
+    assert agree(Circuit(3, gates("ccx 0 1 2")), given)
+    with pytest.raises(Exhausted):
+        by_graph(given, Circuit(3), (), Budget(10**6, lambda: None), uses_sat=True)
+
+
+def test_a_gate_with_many_controls_that_corrects_by_its_measured_wire_is_not_the_identity():
+    controls, spare = range(40), range(43, 81)
+    zeros = [Gate.flip(wire) for wire in controls[::2]]
+    compute, copy = (controlled_x(controls, wire, spare) for wire in (41, 42))
+    erasure = [*gates("h 41; measure 41"), *copy, *gates(cz(41, 42)), *copy, *gates("if_x 41 41")]
+    with pytest.raises(VerificationError) as caught:
+        verify(Circuit.of(41, [*zeros, *compute, Gate.flip(41, 40), *erasure, *zeros]), Circuit(41, zeros * 2))
+    assert f"{caught.value.state >> 1:040b}" == "01" * 20
+
+
+def test_classical_inputs_count_in_a_result_with_more_data_wires():
+    inputs, text = Signature(bits=[0]), "cx 1 2; when 0; x 1; done 0"
+    wider = Circuit(3, gates(text), signature=inputs)
+    verify(Circuit(2, gates("cx 0 1; when 0; x 0; done 0"), signature=inputs), wider)
+    with pytest.raises(UndecidedError):
+        verify(Circuit(2, gates("cx 0 1")), wider)
 
 
 @pytest.mark.parametrize("mixing", ["x 2", "h 2; cx 2 3; h 2; cx 2 3"])
