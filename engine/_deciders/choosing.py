@@ -40,7 +40,7 @@ _PATIENT_TABLE_BITS = 32
 
 
 def decide_change(old: Circuit, new: Circuit, poll: Poll) -> Theorem:
-    for reason in (Reordering(), Respelling()) if len(old) <= _LONG else ():
+    for reason in (Reordering(), Respelling()) if len(old) <= _LONG or old == new else ():
         with suppress(UndecidedError):
             return prove(old, new, reason, poll)
     return decide(old, new, poll, patient=False)

@@ -124,6 +124,8 @@ class _Replay:
             theorem = self._prove(Circuit.of(self._start.qubits, old), Circuit.of(self._start.qubits, new), step.reason)
             if theorem.steps[0].reason != steps.Reordering():
                 self._settled = len(new)
+        elif not all(gate.kind.basic for gate in new):  # Its proof would take every bit to start at 0.
+            raise UndecidedError("only a patch of the whole circuit may have classical control")
         elif _measures(old) or (_measures(new) and (self._start.measurements or not is_settled)):
             raise UndecidedError("it could disturb the outcome of a measurement")
         else:

@@ -69,10 +69,8 @@ def follow(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> 
     values[: 3 * circuit.qubits : 3], values[width:][list(circuit.signature.bits)] = data, inputs
     brackets = codes[(codes == _WHEN) | (codes == _DONE)]
     depth = int(np.cumsum(np.where(brackets == _WHEN, 1, -1)).max(initial=0))
-    blocks, journal = (
-        np.zeros((depth + 1, 4), np.int32),
-        np.empty((min(2 * len(codes), depth * len(cells)), 3), np.int32),
-    )
+    blocks = np.zeros((depth + 1, 4), np.int32)
+    journal = np.empty((min(3 * len(codes), depth * len(cells)), 3), np.int32)  # A gate writes up to three cells.
     blocks[0, _GUARD] = 1
     claims = np.zeros(len(codes) * (_ZERO in codes), np.int32)
     state = (cells, width, blocks, journal, np.zeros(2, np.int64), claims)

@@ -24,7 +24,7 @@ _Spelt = tuple[str, list[int], list[int]]
 
 
 def check_reordering(old: Sequence[Gate], new: Sequence[Gate], poll: Poll) -> None:
-    if len(old) != len(new) or Counter(_with_runs(old, poll)) != Counter(_with_runs(new, poll)):
+    if len(old) != len(new) or (old != new and Counter(_with_runs(old, poll)) != Counter(_with_runs(new, poll))):
         raise UndecidedError("it is no exchange of gates that commute")
 
 

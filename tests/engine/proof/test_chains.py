@@ -19,7 +19,9 @@ COIN = gates(f"h {WIDE}; measure {WIDE}; if_x {WIDE} {WIDE}")
 
 def delivered(given, make, **settings):
     """None if the offer is refused."""
-    offering = strategy("offering", lambda problem, context: [make()], improves=True, measurement=True)
+    offering = strategy(
+        "offering", lambda problem, context: [make()], improves=True, measurement=True, classical_control=True
+    )
     try:
         return synthesize(given, strategy=offering, **settings).circuit
     except ThsynthError:
@@ -96,12 +98,24 @@ def sign_that_is_no_bool(given):
     return Derivation(given, [first, Patch(0, 6, gates("ccx 0 1 3; cx 1 2"))])
 
 
+def bit_from_an_earlier_patch(given):
+    patches = [Patch(0, 0, gates("bit_x 0")), Patch(5, 5, gates("when 0; x 1; done 0"))]
+    return Derivation(given, [*patches, Patch(1, 5, gates("ccx 0 1 3"))])
+
+
 def circuit_of_its_own(given):
     return type("Cached", (Derivation,), {"circuit": Circuit(WIDE)})(given, [])
 
 
 @pytest.mark.parametrize(
-    "make", [sign_through_a_measurement, sign_from_a_start_that_measures, sign_that_is_no_bool, circuit_of_its_own]
+    "make",
+    [
+        sign_through_a_measurement,
+        sign_from_a_start_that_measures,
+        sign_that_is_no_bool,
+        bit_from_an_earlier_patch,
+        circuit_of_its_own,
+    ],
 )
 def test_a_derivation_that_ends_wrong_is_refused(make):
     given = Circuit(WIDE, TWICE)

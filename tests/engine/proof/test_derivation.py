@@ -167,3 +167,9 @@ def test_a_window_too_large_to_expand_is_not_believed():
 def test_malformed_parts_are_refused_when_made(build):
     with pytest.raises(InputError):
         build()
+
+
+def test_a_patch_of_a_long_circuit_may_change_nothing(monkeypatch):
+    monkeypatch.setattr("thsynth._deciders.choosing._LONG", 2)
+    start, _, _ = passing()
+    assert check_derivation(whole(start, start.gates)).result == start
