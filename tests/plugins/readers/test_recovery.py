@@ -25,6 +25,9 @@ TOFFOLIS = {
 }
 RCCX = "h 2; t 2; cx 1 2; tdg 2; cx 0 2; t 2; cx 1 2; tdg 2; h 2"
 MARGOLUS = f"sdg 2; {RCCX}; s 2"
+ABOUT_Y = "{}; cx 1 2; {}; cx 0 2; {}; cx 1 2; {}".format(
+    *(f"sdg 2; h 2; {name} 2; h 2; s 2" for name in ("t", "t", "tdg", "tdg"))
+)
 RC3X = (
     "h 3; t 3; cx 2 3; tdg 3; h 3; cx 0 3; t 3; cx 1 3; tdg 3; cx 0 3; t 3; cx 1 3; tdg 3; h 3; t 3; cx 2 3; tdg 3; h 3"
 )
@@ -146,9 +149,13 @@ def test_a_pair_loses_its_phases_though_a_control_changes_in_between(text, size)
 
 
 def test_margolus_gates_of_rotations_about_y_need_no_partner():
-    turns = [f"sdg 2; h 2; {name} 2; h 2; s 2" for name in ("t", "t", "tdg", "tdg")]
-    margolus = "{}; cx 1 2; {}; cx 0 2; {}; cx 1 2; {}".format(*turns)
-    check_read(5, [*on(margolus, [0, 1, 2]), *on(margolus, [3, 4, 2]), *on(margolus, [2, 4, 0])])
+    check_read(5, [*on(ABOUT_Y, [0, 1, 2]), *on(ABOUT_Y, [3, 4, 2]), *on(ABOUT_Y, [2, 4, 0])])
+
+
+def test_a_flip_stays_behind_an_earlier_one_that_reads_its_target():
+    first, *rest = on(ABOUT_Y, range(3))
+    begun, ended = (on(text, range(5)) for text in ("s 3; h 3; cx 2 3; h 3", "x 4; h 3; cx 4 3; h 3; sdg 3"))
+    check_read(5, [*begun, first, *ended, *rest])
 
 
 @pytest.mark.parametrize("spelling", ANDS)

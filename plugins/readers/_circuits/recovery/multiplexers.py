@@ -52,7 +52,9 @@ def with_multiplexers(ops: Ops, poll: Poll, margin: int = 0) -> Ops | None:
             members = list(stretch)[start:]
             is_whole = not any(ops[at].angle % QUARTER for at in (members[0], index))
             found = _as_flip([ops[at] for at in members]) if is_whole else None
-            if found is not None and (places := [at for at in members if can_meet(members, at)]):
+            # The flip may not precede the first change of its wire, since other flips that read the wire move too.
+            allowed = members[ops[members[0]].kind == "turn" :]
+            if found is not None and (places := [at for at in allowed if can_meet(members, at)]):
                 replaced |= {at: found if at == places[0] else [] for at in members}
                 stretch.clear()
                 break
