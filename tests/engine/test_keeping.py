@@ -118,6 +118,27 @@ def test_statements_stay_as_they_were_written():
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "meant"),
+    [
+        ("gate h a { u1(0.3) a; } h q[0]; cz q[0], q[1];", "u1(0.3) q[0]; cz q[0], q[1];"),
+        ("p(0.2) q[0]; gate p(t) a { h a; u1(t) a; } p(0.3) q[0];", "u1(0.2) q[0]; h q[0]; u1(0.3) q[0];"),
+    ],
+)
+def test_a_definition_does_not_change_the_standard_gates_of_the_output(text, meant):
+    output, state = kept(f"qreg q[2]; {text}").emit(), np.arange(1, 5, dtype=complex)
+    assert "gate" not in output
+    expected = run("qreg q[2];\n" + meant.replace("; ", ";\n"), state, None)
+    assert np.allclose(run(output.replace("\np(", "\nu1("), state, None), expected)
+
+
+def test_an_opaque_gate_is_never_taken_for_a_phase():
+    around = "qreg q[3]; opaque o a; gate g a {{ o a; t a; inv @ o a; }} ccx q[0],q[1],q[2]; {}; ccx q[0],q[1],q[2];"
+    assert kept(around.format("g q[0]")).toffolis == 2
+    with pytest.raises(InputError, match="a fractional power"):
+        kept(around.format("pow(0.5) @ o q[0]"))
+
+
 def test_each_version_of_openqasm_gets_gates_that_it_has():
     text = "OPENQASM 3; qubit[3] q; bit[2] c; for int i in [1:1] { cp(i*0.5) q[0], q[1]; } c[1] = measure q[0];"
     assert kept(text).emit().endswith("creg c[2];\ncu1(0.5) q[0], q[1];\nmeasure q[0] -> c[1];\n")

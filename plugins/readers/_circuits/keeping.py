@@ -14,8 +14,9 @@ _BY_EIGHTHS = {1: "t", 2: "s", 4: "z", 6: "sdg", 7: "tdg"}
 def from_ops(name: str, ops: Ops, wires: Sequence[int], texts: Mapping[int, str] | None = None) -> OtherGate:
     """In a version that `texts` lacks, it is spelled by its ops, up to a global phase."""
     shell, core, _ = conjugation(ops)
-    changing = ops if any(op.kind != "phase" for op in core) or any(op.kind == "h" for op in shell) else []
-    changed = {wire for op in changing if op.kind != "phase" for wire in op.wires[-(op.kind == "x") :]}
+    is_diagonal = all(op.kind == "phase" for op in core) and all(op.kind in ("x", "phase") for op in shell)
+    changing = [] if is_diagonal else [op for op in ops if op.kind != "phase"]
+    changed = {wire for op in changing for wire in op.wires[-(op.kind == "x") :]}
     qasm = dict(texts or {})
     for version in set(VERSIONS) - qasm.keys():
         if (lines := statements(ops, wires, version)) is not None:

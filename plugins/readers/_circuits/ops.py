@@ -119,7 +119,7 @@ def power(ops: Ops, exponent: float) -> Ops:
         limits.check_length(max(1, len(ops)) * abs(int(exponent)), "gates")
         return (inverse(ops) if exponent < 0 else ops) * abs(int(exponent))
     before, core, after = conjugation(ops)
-    if len(core) != 1 or core[0].kind == "h":
+    if len(core) != 1 or core[0].kind not in ("x", "phase"):
         raise InputError("a fractional power is read only of an X, a swap or a phase gate, with any controls")
     kind, wires, angle, _ = core[0]
     basis, angle = (h(wires[-1]), PI) if kind == "x" else ([], math.remainder(angle, math.tau))

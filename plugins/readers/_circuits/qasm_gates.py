@@ -32,6 +32,11 @@ SPECIFIED = {
 SIMPLE = {name: look_up(name, 0) for name in ("x", "cx", "CX", "ccx", "h", "z", "cz", "ccz", "swap", "cswap")}
 """The gates that most of a long file consists of."""
 
+IN_BOTH_VERSIONS = {"U", "u1", "u2", "u3", "id", "x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz"}
+IN_BOTH_VERSIONS |= {"CX", "cx", "cy", "cz", "ch", "crz", "ccx"}
+_INCLUDED = {2: {"cu1", "cu3"}, 3: {"p", "phase", "sx", "swap", "cp", "cphase", "crx", "cry", "cswap", "cu"}}
+"""The further gates of qelib1.inc and of stdgates.inc."""
+
 
 @attrs.frozen(eq=False)
 class Definition:
@@ -72,6 +77,7 @@ class Gates:
         self._definitions: dict[str, Definition] = {}
         self.texts: dict[str, str] = {}
         """The definitions and opaque gates that need nothing else of the file, but for other gates."""
+        self._taken = IN_BOTH_VERSIONS | _INCLUDED[scope.version]  # names that an output could not define again
         self._opaque: set[str] = set()
         self._expanded: dict[tuple[Definition, tuple[Real, ...]], Ops] = {}
 
@@ -96,11 +102,8 @@ class Gates:
         new = Definition(parameters, qubits, body, max(1, sum(call.size for call, _ in body)), depth)
         old = self._definitions.setdefault(name, new)
         words = {word for call, _ in body for angle in call.angles for word in re.findall(NAME, angle)}
-        if (
-            len(body) == len(statements)
-            and not any(each.body for each in statements)
-            and not words & self._globals.names.keys()
-        ):
+        is_flat = len(body) == len(statements) and not any(each.body for each in statements)
+        if is_flat and name not in self._taken and not words & self._globals.names.keys():
             self.texts[name] = f"{text} {{ {' '.join(f'{each.text};' for each in statements)} }}"
         if old is not new and _spelling(old) != _spelling(new):  # Older exporters repeat a definition word for word.
             raise InputError(f"the gate {name[:40]} is defined twice")
@@ -204,6 +207,7 @@ class Gates:
         if gate is None:
             fault = f"is opaque, so its matrix is unknown. {KEEP_THEM}" if name in self._opaque else "is not defined"
             raise InputError(f"the gate {name[:40]!r} {fault}")
+        self._taken.add(name)
         if name in self._opaque and name not in self.texts:
             self._program.note(f"took the opaque gate {name[:40]} as the standard gate of that name")
         if name in SPECIFIED and self._globals.version == 3:

@@ -8,12 +8,11 @@ from thsynth import InputError, OtherGate
 from thsynth.plugins.readers._circuits import keeping
 from thsynth.plugins.readers._circuits.ops import Ops, is_real
 from thsynth.plugins.readers._circuits.program import Program
-from thsynth.plugins.readers._circuits.qasm_gates import Call, Definition, Gates
+from thsynth.plugins.readers._circuits.qasm_gates import IN_BOTH_VERSIONS, Call, Definition, Gates
 from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
 from thsynth.plugins.readers._circuits.qasm_syntax import NAME, Statement
 from thsynth.plugins.readers._numbers import eighths
 
-_IN_BOTH_VERSIONS = {"U", "s", "sdg", "t", "tdg", "y", "rx", "ry", "rz", "u1", "u2", "u3", "cy", "ch", "crz"}
 _PLAIN_ANGLE = re.compile(r"-?(?:[\d.]+(?:e-?\d+)?|(?:[\d.]+ ?\* ?)?pi(?: ?[/*] ?-?[\d.]+)?)")
 _TEST = re.compile(rf"\s*(!?)\s*({NAME}\s*(?:\[[^\]]*\])?)\s*(?:==\s*(\w+)\s*)?")
 
@@ -92,7 +91,7 @@ class Kept:
 
     def _texts(self, call: Call, wires: int, scope: Scope) -> dict[int, str]:
         versions = [scope.version] if self._can_write(call) else []
-        if call.name in _IN_BOTH_VERSIONS and not call.modifiers and not self._gates.defines(call.name):
+        if call.name in IN_BOTH_VERSIONS and not call.modifiers and not self._gates.defines(call.name):
             versions = list(keeping.VERSIONS)
         angles = [text if _PLAIN_ANGLE.fullmatch(text) else repr(scope.real(text).value) for text in call.angles]
         head = "".join(f"{kind}({scope.real(text).value:.17g}) @ " for kind, text in call.modifiers)
