@@ -17,7 +17,7 @@ from thsynth._batch.jobs import Answer, Job, Recipe, packed
 from thsynth._batch.processes import run_locally
 from thsynth._batch.records import FORMAT_VERSION, Record, digest, latest_success, search_keys
 from thsynth._batch.resuming import Circumstances
-from thsynth._host.formats import choose_backend
+from thsynth._host.formats import choose_backend, suffix_of
 from thsynth._host.reader import Source
 from thsynth._jobs.files import write_whole
 from thsynth._search.settings import Settings
@@ -57,7 +57,7 @@ class Batch:
         self._scheduler, self._force = scheduler, force
         self._backend = choose_backend(format, measure=settings.measure)
         self._settings = attrs.evolve(settings, format=self._backend.name, certificate=certificates is not None)
-        self._suffix = next(iter(self._backend.component.suffixes), f".{self._backend.name}")
+        self._suffix = suffix_of(self._backend)
         self._now = Circumstances(settings, self._backend)
 
     def __enter__(self) -> Self:

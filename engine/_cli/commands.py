@@ -1,28 +1,30 @@
-"""The commands for one input. Each reads its arguments, calls one job and shows the result."""
+"""The commands for one input. Each reads its arguments, calls one job and shows the result.
+
+A command imports its job when it runs, so that no command waits for another's.
+"""
 
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import click
 
-from thsynth._cli import many, options, terminal, views
+from thsynth._cli import INTERRUPTED, many, options, terminal, views
 from thsynth._cli.front import front
-from thsynth._cli.searching import search
 from thsynth._cli.terminal import Streams
+from thsynth._cli.working import run_job
 from thsynth._host.formats import choose_backend, claimant
 from thsynth._host.registry import registry
-from thsynth._jobs import checking, inspection, synthesis, words
-from thsynth._jobs.promises import with_promises
-from thsynth._jobs.reading import load, naming, read, read_for, read_until
-from thsynth._jobs.result import Result
-from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError, NoResultError, ThsynthError, VerificationError
 from thsynth._values.wording import count
+
+if TYPE_CHECKING:
+    from thsynth._jobs.result import Result
 
 _WORTH_SAVING_SECONDS = 2.0
 
@@ -59,13 +61,17 @@ def synth(
     **chosen: Any,
 ) -> int:
     """Find a verified circuit. On Ctrl-C, write the best one so far."""
-    streams.check([source], output, report, certificate, prints=output is None)
+    from thsynth._jobs.synthesis import Interrupted, solve
+
+    streams.check([source], output, report, certificate)
     backend = choose_backend(format, output).name
     settings = Settings(format=backend, certificate=bool(certificate), **chosen)
     if output and not format and not claimant(output) and (suffix := Path(output).suffix):
         terminal.notes([f"no format has the suffix {suffix}, so {output} gets {backend}. Choose another with -f"])
-    results, status = search(source, settings, lambda *job: [synthesis.solve(*job)])
-    result = synthesis.least_volume(results)
+    try:
+        result, status = run_job(solve, source, settings), 0
+    except Interrupted as stop:
+        result, status = stop.result, INTERRUPTED
     terminal.notes([*result.notes, *views.remarks_on_format(backend, settings.measure)])
     with _saving_on_failure(result):
         with terminal.status_line("writing"):
@@ -82,7 +88,7 @@ def synth(
 
 
 @contextmanager
-def _saving_on_failure(result: Result) -> Iterator[None]:
+def _saving_on_failure(result: "Result") -> Iterator[None]:
     """A long search is not lost to a full disk or a failing backend."""
     try:
         yield
@@ -109,13 +115,10 @@ def _saving_on_failure(result: Result) -> Iterator[None]:
 @options.with_streams
 def factor(streams: Streams, source: str, output: str | None, k_only: bool, raw: bool, **chosen: Any) -> None:
     """Find a verified word over (-1)[a], X[a,b], K[a,b,c,d] and IH."""
-    streams.check([source], output, prints=output is None)
-    settings, content = Settings(gate_set="k" if k_only else "h", **chosen), load(source)
-    with terminal.status_line() as progress:
-        session = Session(settings, progress)
-        reading = read_for(session, content)
-        with naming(content.name):
-            found = words.factorise(reading, session, raw)
+    from thsynth._jobs.words import factorise
+
+    streams.check([source], output)
+    found = run_job(partial(factorise, raw=raw), source, Settings(gate_set="k" if k_only else "h", **chosen))
     terminal.notes(found.notes)
     streams.result(f"{found.word}\n", output)
     terminal.say(views.factorisation(found))
@@ -128,8 +131,10 @@ def factor(streams: Streams, source: str, output: str | None, k_only: bool, raw:
 @options.with_streams
 def rewrite(streams: Streams, source: str, output: str | None, trace: bool) -> None:
     """Turn a word with IH into an equal K-only word."""
-    streams.check([source], output, prints=output is None)
-    word = words.rewrite(read(source), trace=terminal.say if trace else None)
+    from thsynth._jobs import reading, words
+
+    streams.check([source], output)
+    word = words.rewrite(reading.read(source), trace=terminal.say if trace else None)
     streams.result(f"{word}\n", output)
     terminal.say(f"{count(len(word), 'letter')}, K-only, verified")
 
@@ -154,20 +159,25 @@ def verify(
     streams: Streams, first: str, second: str, up_to_phase: bool, ancillas: list[int] | None, **chosen: Any
 ) -> int:
     """Check exactly that B does what A says. Status 0 is equal, 1 different and 3 undecided."""
+    from thsynth._jobs.checking import compare
+    from thsynth._jobs.promises import with_promises
+    from thsynth._jobs.reading import load, read_for, read_until
+    from thsynth._search.session import Session
+
     if first == second == "-":
         raise InputError("only one of A and B can be standard input")
-    streams.check([first, second], prints=True)
+    streams.check([first, second], None)
     settings, sources = Settings(**chosen), [load(first), load(second)]
     session = Session(settings)
     try:
         with terminal.status_line():  # Each file's bytes are let go once it is read.
             expected = with_promises(read_for(session, sources.pop(0)), settings)
             is_restricted = settings.restricts_inputs or ancillas is not None
-            readings = expected, read_until(sources.pop(), None, None, session.clock, is_restricted)
+            readings = expected, read_until(sources.pop(), session.clock, restricted=is_restricted)
         for name, reading in zip((first, second), readings, strict=True):
             terminal.notes(f"{name}: {note}" for note in (*reading.notes, *reading.changes))
         with terminal.status_line("checking"):
-            equality = checking.compare(*readings, settings, session.clock, up_to_phase=up_to_phase, ancillas=ancillas)
+            equality = compare(*readings, settings, session.clock, up_to_phase=up_to_phase, ancillas=ancillas)
     except (VerificationError, NoResultError) as verdict:
         streams.result(f"{'different' if isinstance(verdict, VerificationError) else 'undecided'}: {verdict}\n")
         return verdict.exit_status
@@ -188,12 +198,10 @@ def verify(
 @options.with_streams
 def inspect(streams: Streams, source: str, as_json: bool, **how: Any) -> None:
     """Show an input's sizes, and a matrix's exponent, group, determinant, binary pattern and lower bound."""
-    streams.check([source], prints=True)
-    content, session = load(source), Session(Settings(**how))
-    with terminal.status_line():
-        reading = read_for(session, content)
-        with naming(content.name):
-            facts = inspection.inspect_until(reading, session.clock)
+    from thsynth._jobs.inspection import inspect_until
+
+    streams.check([source], None)
+    facts = run_job(lambda reading, session: inspect_until(reading, session.clock), source, Settings(**how))
     terminal.notes(facts.notes)
     if as_json:
         streams.json(attrs.asdict(facts))
@@ -208,7 +216,7 @@ def checker(streams: Streams, output: str | None) -> None:
     """Print the checker of certificates: one Python file that needs only the standard library."""
     from thsynth._certificates.program import checker_text
 
-    streams.check((), output, prints=output is None)
+    streams.check((), output)
     streams.result(checker_text(), output)
 
 

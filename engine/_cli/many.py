@@ -1,4 +1,4 @@
-"""The commands for many inputs or strategies. What they run on is loaded late, for a quick start of the others."""
+"""The commands for many inputs or strategies."""
 
 import logging
 import sys
@@ -11,11 +11,9 @@ import click
 
 from thsynth._cli import INTERRUPTED, options, terminal, views
 from thsynth._cli.terminal import Streams
+from thsynth._cli.working import run_job
 from thsynth._compiled import announcing
 from thsynth._host.registry import registry
-from thsynth._jobs.comparison import Comparison, compare_all
-from thsynth._jobs.reading import load, naming, read_for
-from thsynth._search.session import Session
 from thsynth._search.settings import Settings
 from thsynth._tables import DEFAULT_COLUMNS, FORMATS, LETTERS_NOTE, choose_format
 from thsynth._values.errors import InputError, ThsynthError
@@ -60,7 +58,8 @@ def batch(
     with Batch(
         sources, out, settings, format=format, scheduler=scheduler, force=force, report=file, certificates=certificate
     ) as run:
-        streams.check((), report)
+        if report:
+            streams.check((), report)
         try:
             hidden = not sys.stderr.isatty()
             bar = click.progressbar(run.records(), run.total, show_pos=True, file=sys.stderr, hidden=hidden)
@@ -86,7 +85,7 @@ def batch(
 @click.command()
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True)
 @options.output
-@click.option("-f", "--format", type=click.Choice(FORMATS), help="[default: by the suffix of -o, else markdown]")
+@options.table_format
 @options.columns(",".join(DEFAULT_COLUMNS))
 @options.with_streams
 def table(
@@ -96,7 +95,7 @@ def table(
     from thsynth._tables.rendering import render
     from thsynth._tables.results import from_folders
 
-    streams.check([*folders, *(str(Path(each, "results.jsonl")) for each in folders)], output, prints=output is None)
+    streams.check([*folders, *(str(Path(each, "results.jsonl")) for each in folders)], output)
     content, notes = render(from_folders(folders), table_format(format, output), columns)
     terminal.notes(notes)
     streams.result(content, output)
@@ -132,25 +131,27 @@ def compare(
     **chosen: Any,
 ) -> int:
     """Run every strategy by itself, and show the results side by side. If -o names a picture, plot the Toffolis."""
+    from thsynth._jobs.comparison import Comparison, compare_all
     from thsynth._tables.rendering import check_possible, render
     from thsynth._tables.results import from_comparisons
 
     backends = [entry.name for entry in registry().entries("backend")]  # so that any line for synth runs here
     if format and format not in (*FORMATS, *backends):
         raise InputError(f"there is no table format named {format!r}. Choose one of {', '.join(FORMATS)}")
-    streams.check(sources, output, report, prints=output is None)
-    settings, kind = (
-        Settings(format=None if format in FORMATS else format, **chosen),
-        None if as_json else choose_format(format if format in FORMATS else None, output),
-    )
+    streams.check(sources, output, report)
+    settings = Settings(format=None if format in FORMATS else format, **chosen)
+    kind = None if as_json else choose_format(format if format in FORMATS else None, output)
     if kind:
         check_possible(kind, columns, [*attrs.fields_dict(Comparison), "qubits", "input_toffolis", "lower_bound"])
     sources = tuple(dict.fromkeys(sources))
     is_alone, status = len(sources) == 1, 0
     compared: dict[str, tuple[dict[str, Any], list[Comparison]]] = {}
     for source in sources:
+        prefix = "" if is_alone else f"{source}: "
         try:
-            compared[source] = _compare(source, settings, "" if is_alone else f"{source}: ")
+            rows, posed = run_job(compare_all, source, settings, prefix)
+            terminal.notes(prefix + note for note in (*posed.notes, *(f"assuming {each}" for each in posed.assumes)))
+            compared[source] = posed.facts(), rows
         except ThsynthError as error:
             if is_alone:
                 raise
@@ -175,16 +176,3 @@ def compare(
         titled = (text if is_alone else f"{printable(source)}\n{text}" for source, text in shown.items())
         streams.result("\n".join(titled), output)
     return status
-
-
-def _compare(source: str, settings: Settings, prefix: str) -> tuple[dict[str, Any], list[Comparison]]:
-    content = load(source)
-    with terminal.status_line() as progress:
-        session = Session(settings, (lambda line: progress(prefix + line)) if progress else None)
-        reading = read_for(session, content)
-        with naming(content.name):
-            rows, posed = compare_all(reading, session)
-    terminal.notes(prefix + note for note in (*posed.notes, *(f"assuming {each}" for each in posed.assumes)))
-    spec = posed.problem.spec
-    toffolis = getattr(spec, "toffolis", None)
-    return {"qubits": spec.qubits, "input_toffolis": toffolis, "lower_bound": posed.forms.lower_bound}, rows

@@ -5,15 +5,16 @@ import logging
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from typing import Any
+from typing import Any, get_args
 
 import click
 
 from thsynth import limits
 from thsynth._cli.terminal import Streams
 from thsynth._host.registry import AUTO
-from thsynth._search.settings import DEFAULT_TIME_LIMIT, USES
+from thsynth._search.settings import DEFAULT_TIME_LIMIT, USES, Objective
 from thsynth._search.wires import span_of
+from thsynth._tables import FORMATS
 
 Command = Callable[..., Any]
 
@@ -71,6 +72,9 @@ format_name = click.option(
     "--format",
     metavar="NAME",
     help="A backend that `thsynth plugins` lists.  [default: by the suffix of -o, else qasm2]",
+)
+table_format = click.option(
+    "-f", "--format", type=click.Choice(FORMATS), help="[default: by the suffix of -o, else markdown]"
 )
 report = click.option("--report", metavar="FILE", help="Also write the figures here, as JSON.")
 qubit_order = click.option(
@@ -151,7 +155,7 @@ synthesis = _together(
     click.option("--measure", is_flag=True, help="Allow measurement and Clifford corrections."),
     click.option(
         "--minimize",
-        type=click.Choice(["toffolis", "depth", "volume"]),
+        type=click.Choice(get_args(Objective)),
         default="toffolis",
         help="What comes first: the Toffoli count, the Toffoli depth, or Toffolis times all wires.",
     ),

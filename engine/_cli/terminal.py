@@ -45,12 +45,12 @@ class Streams:
                 stream.reconfigure(errors="backslashreplace")
         return streams
 
-    def check(self, sources: Sequence[str], *outputs: str | None, prints: bool = False) -> None:
-        """Fail before the work, not after it. `prints` says that a result goes to standard output."""
-        files = [Path(output) for output in outputs if output is not None and output != "-"]
+    def check(self, sources: Sequence[str], output: str | None, *further: str | None) -> None:
+        """Fail before the work, not after it. No `output` means standard output, and a further one may be left out."""
+        files = [Path(each) for each in (output, *further) if each is not None and each != "-"]
         for file in files:
             check_writable(file)
-        if prints or "-" in outputs or 1 in map(descriptor_of, files):
+        if output is None or "-" in (output, *further) or 1 in map(descriptor_of, files):
             self._open_stdout()
         replaced = [file for file in files if descriptor_of(file) is None and (file.is_file() or not file.exists())]
         used = {real_path(source) for source in sources if source != "-"}
@@ -125,14 +125,14 @@ def table(rows: Sequence[Sequence[object]], numeric: range = range(0)) -> str:
 
 
 @contextmanager
-def status_line(first: str = "reading") -> Iterator[Callable[[str], None] | None]:
+def status_line(first: str = "reading") -> Iterator[Callable[[str], None]]:
     """On a terminal, shows the latest status once the work has taken a second, and erases it at the end.
 
     Anywhere, a first compilation gets a note.
     """
     if not sys.stderr.isatty():
         with announcing(lambda line: notes([line])):
-            yield None
+            yield lambda _: None
         return
     latest, start, finished = [first], time.monotonic(), threading.Event()
 

@@ -2,20 +2,23 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from thsynth import limits
 from thsynth._cli.terminal import table
 from thsynth._host.registry import Entry, Registry
-from thsynth._jobs.comparison import Comparison
-from thsynth._jobs.inspection import Inspection
-from thsynth._jobs.words import Factorisation
 from thsynth._values.wording import count, printable
+
+if TYPE_CHECKING:
+    from thsynth._jobs.comparison import Comparison
+    from thsynth._jobs.inspection import Inspection
+    from thsynth._jobs.result import Result
+    from thsynth._jobs.words import Factorisation
 
 _LARGEST_DRAWN = 64
 
 
-def inspection(facts: Inspection) -> str:
+def inspection(facts: "Inspection") -> str:
     rows: list[tuple[str, object]] = [
         (name.replace("toffoli", "Toffoli").replace("_", " "), f"{size:,}") for name, size in facts.sizes.items()
     ]
@@ -44,7 +47,7 @@ def inspection(facts: Inspection) -> str:
     )
 
 
-def factorisation(found: Factorisation) -> str:
+def factorisation(found: "Factorisation") -> str:
     summary = f"{count(len(found.word), 'letter')}, strategy {found.strategy}, verified"
     if not found.k_lower_bound:
         return summary
@@ -54,17 +57,21 @@ def factorisation(found: Factorisation) -> str:
     return f"{summary}; {used:,} K, {standing} without IH"
 
 
-def comparison(rows: list[Comparison]) -> str:
+def comparison(rows: list["Comparison"]) -> str:
     header = ("strategy", "letters", "toffolis", "gates", "ancillas", "Toffoli depth", "seconds", "")
-    lines = [
-        (r.strategy, r.letters, r.toffolis, r.gates, r.ancillas, r.toffoli_depth, f"{r.seconds:.2f}", _remark(r))
-        for r in rows
-    ]
+    lines = []
+    for row in rows:
+        counts = row.letters, row.toffolis, row.gates, row.ancillas, row.toffoli_depth
+        remark = row.detail if row.status == "ok" else f"{row.status}: {row.detail}"
+        lines.append((row.strategy, *counts, f"{row.seconds:.2f}", remark))
     return table([header, *lines], numeric=range(1, 7))
 
 
-def _remark(row: Comparison) -> str:
-    return row.detail if row.status == "ok" else f"{row.status}: {row.detail}"
+def front(points: list["Result"]) -> str:
+    ends = [f"{count(each.toffolis, 'Toffoli')} on {count(each.circuit.width, 'qubit')}" for each in points]
+    span = f"from {ends[0]} to {ends[-1]}" if len(ends) > 1 else ends[0]
+    parts = [count(len(points), "point"), span, "verified", *(f"assuming {each}" for each in points[0].assumes)]
+    return ", ".join(parts) + "; the time limit cut the search short" * points[0].timed_out
 
 
 def batch_error(record: Mapping[str, Any]) -> str:

@@ -31,6 +31,11 @@ def claimant(output: str | None) -> Entry | None:
     return min(entries, key=lambda entry: entry.package == PROJECT and entry.name == "qc", default=None)
 
 
+def suffix_of(backend: Entry) -> str:
+    """For files that we name."""
+    return next(iter(backend.component.suffixes), f".{backend.name}")
+
+
 def why_not_held(backend: Entry, circuit: Circuit) -> str | None:
     with blaming(backend):
         reason = backend.component.decline(circuit)

@@ -14,7 +14,7 @@ from thsynth import limits
 from thsynth._deciders import check
 from thsynth._host.reader import Reading
 from thsynth._jobs.final_measurements import difference, matched
-from thsynth._jobs.posing import matrix_of
+from thsynth._jobs.posing import matrix_of, other_qubit_order
 from thsynth._jobs.promises import claims_of, needs_proof, refusal, with_promises
 from thsynth._jobs.proofs import first_proved
 from thsynth._jobs.reading import as_reading
@@ -37,6 +37,9 @@ from thsynth._values.wording import count
 
 _HINT_SECONDS = 3.0  # or as long as the check took
 _MOST_ANCILLA_GUESSES = 12
+
+_Guess = tuple[str, Spec, Operator]
+"""A hint on why A and B differ, and two that are equal if it is right."""
 
 
 class Equality(NamedTuple):
@@ -79,13 +82,11 @@ def verify(
         declared=declared,
         assume_valid=assume_valid,
     )
-    restricted = settings.restricts_inputs
-    first, second = (
-        as_reading(expected, use, outputs, restricted),
-        as_reading(result, restricted=restricted or ancillas is not None),
+    first = with_promises(
+        as_reading(expected, use=use, outputs=outputs, restricted=settings.restricts_inputs), settings
     )
+    second = as_reading(result, restricted=settings.restricts_inputs or ancillas is not None)
     clock = Clock(settings.time_limit)
-    first = with_promises(first, settings)
     if exception := compare(first, second, settings, clock, up_to_phase=up_to_phase, ancillas=ancillas).exception:
         warnings.warn(f"the circuits differ only in which wires they measure: {exception}", stacklevel=2)
 
@@ -118,13 +119,12 @@ def compare(
     except VerificationError as error:
         error.result = second.operator
         if unpromised:
-            error.args = (
-                f"{error}. B has {count(len(unpromised), 'constant wire')} that A lacks: see --zero and --declared",
-            )
-        elif _agree_as_measured(first, second, up_to_phase, clock):
-            error.args = (f"{error}. They differ only in which wires they measure: {difference(first, second)}",)
-        elif hint := _hint(pair, operator, wires is None, up_to_phase, clock):
-            error.args = (f"{error}. They would agree {hint}",)
+            hint = f"B has {count(len(unpromised), 'constant wire')} that A lacks: see --zero and --declared"
+        else:
+            hint = _hint(_as_measured(first, second, up_to_phase), clock)
+            hint = hint or _hint(_near_misses(pair, operator, wires is None, up_to_phase), clock)
+        if hint:
+            error.args = (f"{error}. {hint}",)
         raise
     notes = [*pair.notes(wires), *["B is minus A, which a global phase allows"] * is_negated]
     return Equality(notes, assumes, difference(first, second, wires or range(pair.extra)))
@@ -205,13 +205,8 @@ class _Pair:
         if not self._is_little:
             return _reordered(self.operator, [*ancillas, *data])
         if self._is_wired:
-            return _reordered(self.operator, [*ancillas, *self.other_order(data)])
+            return _reordered(self.operator, [*ancillas, *other_qubit_order(self.spec, data)])
         return _reordered(self.operator, [self.qubits - 1 - wire for wire in (*ancillas, *reversed(data))])
-
-    def other_order(self, wires: Sequence[int]) -> list[int]:
-        """The wires reversed: for a function, its inputs and its outputs apart."""
-        split = self.spec.inputs if isinstance(self.spec, Function) else len(wires)
-        return [*reversed(wires[:split]), *reversed(wires[split:])]
 
     def notes(self, ancillas: Sequence[int] | None) -> Iterator[str]:
         if ancillas is None and self.extra > 0:
@@ -250,37 +245,36 @@ def _check_is_operator(spec: Spec, clock: Clock) -> None:
         ) from None
 
 
-def _agree_as_measured(first: Reading, second: Reading, up_to_phase: bool, clock: Clock) -> bool:
+def _hint(guesses: Iterable[_Guess], clock: Clock) -> str:
+    """That of the first guess which is soon proved right."""
     poll = functools.partial(clock.poll_until, min(clock.limit, clock.elapsed + max(_HINT_SECONDS, clock.elapsed)))
+    with contextlib.suppress(OutOfTime):
+        for hint, spec, variant in guesses:
+            poll()
+            with contextlib.suppress(VerificationError, UndecidedError):
+                check(spec, variant, poll)
+                return hint
+    return ""
+
+
+def _as_measured(first: Reading, second: Reading, up_to_phase: bool) -> Iterator[_Guess]:
     for spec, variant in matched(first, second):
         for signed in [variant, negated(variant)] if up_to_phase else [variant]:
-            with contextlib.suppress(VerificationError, UndecidedError, OutOfTime):
-                check(spec, signed, poll)
-                return True
-    return False
+            yield f"They differ only in which wires they measure: {difference(first, second)}", spec, signed
 
 
-def _hint(pair: _Pair, operator: Operator, may_move_ancillas: bool, up_to_phase: bool, clock: Clock) -> str | None:
-    moment = min(clock.limit, clock.elapsed + max(_HINT_SECONDS, clock.elapsed))
-    with contextlib.suppress(OutOfTime):
-        for reasons, variant in _near_misses(pair, operator, may_move_ancillas):
-            clock.poll_until(moment)
-            with contextlib.suppress(VerificationError, UndecidedError):
-                check(pair.spec, variant, lambda: clock.poll_until(moment))
-                return " and ".join(reason for reason in reasons if not up_to_phase or reason != "up to sign")
-    return None
-
-
-def _near_misses(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> Iterator[tuple[list[str], Operator]]:
+def _near_misses(pair: _Pair, operator: Operator, may_move_ancillas: bool, up_to_phase: bool) -> Iterator[_Guess]:
     """Other readings of B, the likeliest first."""
     if pair.extra < 0:
         return
     if isinstance(operator, Word):
         operator = operator.matrix()
-    yield ["up to sign"], _negated(operator)
-    yield from _variants(pair, operator, may_move_ancillas)
-    for reasons, variant in _variants(pair, operator, may_move_ancillas):
-        yield [*reasons, "up to sign"], _negated(variant)
+    yield "They would agree up to sign", pair.spec, _negated(operator)
+    for is_negated in (False, True):
+        sign = ["up to sign"] * (is_negated and not up_to_phase)
+        for reasons, variant in _variants(pair, operator, may_move_ancillas):
+            hint = f"They would agree {' and '.join([*reasons, *sign])}"
+            yield hint, pair.spec, _negated(variant) if is_negated else variant
 
 
 def _variants(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> Iterator[tuple[list[str], Operator]]:
@@ -293,7 +287,7 @@ def _variants(pair: _Pair, operator: Operator, may_move_ancillas: bool) -> Itera
         readings.append((["with one of them transposed (inverted)"], operator.inverse()))
         yield readings[1]
     if dimension_of(pair.spec) == 2**pair.spec.qubits:
-        order = [*range(pair.extra), *pair.other_order(range(pair.extra, pair.qubits))]
+        order = [*range(pair.extra), *other_qubit_order(pair.spec, range(pair.extra, pair.qubits))]
         for reasons, each in readings:
             yield [*reasons, "with the qubits reversed (the other qubit order)"], _reordered(each, order)
 

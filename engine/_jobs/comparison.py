@@ -8,7 +8,7 @@ import attrs
 from thsynth._host.reader import Reading
 from thsynth._host.registry import Entry
 from thsynth._jobs.posing import Posed, pose
-from thsynth._jobs.reading import check_is_no_path, read_for
+from thsynth._jobs.reading import begin
 from thsynth._jobs.synthesis import competitors
 from thsynth._search import policy
 from thsynth._search.clock import Term
@@ -17,7 +17,6 @@ from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
 from thsynth._search.runner import FINISHED
 from thsynth._search.session import Session
-from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 
 
@@ -40,10 +39,7 @@ class Comparison:
 
 def compare(operator: object, **settings: Any) -> list[Comparison]:
     """Run each strategy by itself, with up to half the time left. The keywords are those of `synthesize`."""
-    progress = settings.pop("progress", None)
-    check_is_no_path(operator)
-    session = Session(Settings.of(settings), progress)
-    return compare_all(read_for(session, operator), session)[0]
+    return compare_all(*begin(operator, **settings))[0]
 
 
 def compare_all(reading: Reading, session: Session) -> tuple[list[Comparison], Posed]:

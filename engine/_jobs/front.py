@@ -3,11 +3,10 @@
 from typing import Any
 
 from thsynth._host.reader import Reading
-from thsynth._jobs.reading import check_is_no_path, read_for
+from thsynth._jobs.reading import begin
 from thsynth._jobs.result import Result
 from thsynth._jobs.synthesis import solve_front
 from thsynth._search.session import Session
-from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError
 
 
@@ -16,10 +15,7 @@ def front(operator: object, **settings: Any) -> list[Result]:
 
     The keywords are those of `synthesize`, and `ancillas` caps the widest.
     """
-    progress = settings.pop("progress", None)
-    check_is_no_path(operator)
-    session = Session(Settings.of(settings), progress)
-    return find_front(read_for(session, operator), session)
+    return find_front(*begin(operator, **settings))
 
 
 def find_front(reading: Reading, session: Session) -> list[Result]:

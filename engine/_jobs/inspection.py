@@ -45,7 +45,7 @@ class Inspection:
 
 def inspect(operator: object, *, use: str | None = None, outputs: int | None = None) -> Inspection:
     """Size, exponent, group, determinant, binary pattern and lower bounds."""
-    return inspect_until(as_reading(operator, use, outputs), Clock(math.inf))
+    return inspect_until(as_reading(operator, use=use, outputs=outputs), Clock(math.inf))
 
 
 def inspect_until(reading: Reading, clock: Clock) -> Inspection:

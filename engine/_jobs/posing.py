@@ -1,5 +1,7 @@
 """The problem that an input stands for, and the early refusal of what cannot be done."""
 
+from collections.abc import Sequence
+
 import attrs
 
 from thsynth import limits
@@ -16,7 +18,9 @@ from thsynth._search.settings import Settings
 from thsynth._values.circuit import Circuit
 from thsynth._values.columns import qubits_for
 from thsynth._values.errors import InputError, NoResultError, UndecidedError, VerificationError
+from thsynth._values.function import Function
 from thsynth._values.matrix import Matrix
+from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
 _SHARE_IF_ASSUMED = 0.1  # of the time left, for a proof that would only shorten the report
@@ -30,6 +34,12 @@ class Posed:
     assumes: tuple[str, ...]
     claiming: Circuit | None = None
     """For a certificate, the input circuit before its claims were taken out."""
+
+    def facts(self) -> dict[str, int | None]:
+        """What a table shows of the input itself, under the report's keys."""
+        spec = self.problem.spec
+        toffolis = spec.toffolis if isinstance(spec, Circuit) else None
+        return {"qubits": spec.qubits, "input_toffolis": toffolis, "lower_bound": self.forms.lower_bound}
 
 
 def pose(reading: Reading, session: Session, wants_word: bool = False) -> Posed:
@@ -78,6 +88,12 @@ def matrix_of(reading: Reading, clock: Clock) -> Matrix:
         return operator._matrix(clock.poll) if isinstance(operator, Circuit | Word) else reading.matrix
     except OutOfTime as stop:
         raise NoResultError(f"{stop} while the input's matrix was computed") from None
+
+
+def other_qubit_order(spec: Spec, wires: Sequence[int]) -> list[int]:
+    """The data wires reversed: for a function, its inputs and its outputs apart."""
+    split = spec.inputs if isinstance(spec, Function) else len(wires)
+    return [*reversed(wires[:split]), *reversed(wires[split:])]
 
 
 def unproved(circuit: Circuit, settings: Settings) -> str:

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from thsynth._host.reader import Reading
+from thsynth._jobs.signs import is_classical
 from thsynth._search.forms import describe_spec
 from thsynth._search.settings import Settings
 from thsynth._search.wires import wires_of
@@ -26,8 +27,6 @@ def with_promises(reading: Reading, settings: Settings) -> Reading:
     if not isinstance(circuit, Circuit):
         _check_none_given(reading, settings)
     elif settings.zero or settings.garbage or declared != BLANK:
-        from thsynth._jobs.signs import is_classical  # loaded late, for a quick start
-
         given = circuit.signature
         zeros = [(wire, 0) for wire in wires_of(circuit, settings.zero, "--zero")]
         garbage = [*wires_of(circuit, settings.garbage, "--garbage"), *declared.garbage]
@@ -82,6 +81,11 @@ def refusal(subject: str, error: VerificationError | InputError) -> InputError:
     return InputError(f"{error}. If such inputs never occur, say so with --zero or --assume-valid")
 
 
+def kind_of(reading: Reading) -> str:
+    """As in "this input is read as ..."."""
+    return "a word" if isinstance(reading.operator, Word) else describe_spec(reading.operator)
+
+
 def _notes(reading: Reading, settings: Settings) -> Iterator[str]:
     constants, garbage = len(reading.declared.constants), len(reading.declared.garbage)
     wires = [count(constants, "constant wire")] * bool(constants) + [count(garbage, "garbage wire")] * bool(garbage)
@@ -98,10 +102,8 @@ def _notes(reading: Reading, settings: Settings) -> Iterator[str]:
 def _check_none_given(reading: Reading, settings: Settings) -> None:
     if not settings.zero and not settings.garbage:
         return
-    spec = reading.operator
-    kind = "a word" if isinstance(spec, Word) else describe_spec(spec)
     advice = "A table can leave inputs free with null or --as value, and a matrix by having only its leading columns"
-    if reading.wired and isinstance(spec, Matrix):
+    if reading.wired and isinstance(reading.operator, Matrix):
         advice = "A circuit with phase gates is read as its matrix"
     option = "--zero" if settings.zero else "--garbage"
-    raise InputError(f"{option} is for a circuit, and this input is read as {kind}. {advice}")
+    raise InputError(f"{option} is for a circuit, and this input is read as {kind_of(reading)}. {advice}")

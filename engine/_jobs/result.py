@@ -9,6 +9,7 @@ import attrs
 from thsynth._certificates import Proof, check_format
 from thsynth._host.formats import DEFAULT_FORMAT, choose_backend
 from thsynth._jobs.emitting import check_held, text_of
+from thsynth._jobs.signs import negated
 from thsynth._search.runner import Outcome
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import InputError
@@ -124,7 +125,7 @@ class Result:
 
     def __str__(self) -> str:
         circuit, given = self.circuit, self.input
-        was = ("", "", "") if given is None else _arrows((given.toffolis, len(given), given.toffoli_depth))
+        was = [""] * 3 if given is None else [f"{n:,} -> " for n in (given.toffolis, len(given), given.toffoli_depth)]
         parts = [
             f"{was[0]}{count(self.toffolis, 'Toffoli')}{self._standing()}",
             f"{was[1]}{count(len(circuit), 'gate')}",
@@ -151,8 +152,6 @@ class Result:
 
     def _signed(self) -> Circuit:
         """The circuit, with the input's sign when every outcome is 0. It must be classical."""
-        from thsynth._jobs.signs import negated
-
         return negated(self.circuit) if self._has_wrong_sign and self._has_wrong_sign() else self.circuit
 
     @property
@@ -171,7 +170,3 @@ class Result:
             return f" ({gap:,} above the lower bound of {self.lower_bound:,})"
         place = f"{abs(gap):,} {'above' if gap > 0 else 'below'}" if gap else "at"
         return f" ({place} the bound of {self.lower_bound:,} for circuits without ancillas)"
-
-
-def _arrows(counts: tuple[int, ...]) -> tuple[str, ...]:
-    return tuple(f"{number:,} -> " for number in counts)

@@ -14,10 +14,11 @@ from thsynth._host.formats import why_not_held
 from thsynth._host.reader import Reading
 from thsynth._host.registry import AUTO, INPUT, Entry, registry
 from thsynth._host.strategy import GateSet
-from thsynth._jobs.posing import Posed, pose, unproved
+from thsynth._jobs.posing import Posed, other_qubit_order, pose, unproved
 from thsynth._jobs.promises import needs_proof, with_signature, without_claims
-from thsynth._jobs.reading import check_is_no_path, read_for
+from thsynth._jobs.reading import begin
 from thsynth._jobs.result import Result
+from thsynth._jobs.signs import has_wrong_sign
 from thsynth._search import policy
 from thsynth._search.clock import OutOfTime, Term
 from thsynth._search.front import FrontGoal, Point, fill_gaps
@@ -32,7 +33,6 @@ from thsynth._values.circuit import Circuit
 from thsynth._values.errors import NoResultError, PluginError
 from thsynth._values.function import Function
 from thsynth._values.matrix import Matrix
-from thsynth._values.spec import Spec
 from thsynth._values.word import Word
 
 # A result with this many times the bound, and this many Toffolis more, came from no successful search.
@@ -46,7 +46,7 @@ class Interrupted(KeyboardInterrupt):
         super().__init__()
         note = "interrupted: this is the best circuit so far"
         self.results = [attrs.evolve(result, notes=(*result.notes, note)) for result in results]
-        self.result = least_volume(self.results)
+        self.result = _least_volume(self.results)
 
 
 def synthesize(
@@ -86,42 +86,12 @@ def synthesize(
     >>> synthesize([0, 1, 2, 3, 4, 5, 7, 6]).circuit
     Circuit(3, [Gate('ccx', (0, 1, 2))], ancillas=0)
     """
-    settings = Settings(
-        strategy=strategy,
-        without=without,
-        gate_set=gate_set,
-        ancillas=ancillas,
-        measure=measure,
-        minimize=minimize,
-        use=use,
-        outputs=outputs,
-        qubit_order=qubit_order,
-        time_limit=time_limit,
-        seed=seed,
-        jobs=jobs,
-        options=options,
-        strict=strict,
-        zero=zero,
-        garbage=garbage,
-        declared=declared,
-        assume_valid=assume_valid,
-        keep_other_gates=keep_other_gates,
-        registers=registers,
-        format=format,
-        certificate=certificate,
-    )
-    check_is_no_path(operator)
-    session = Session(settings, progress)
-    return solve(read_for(session, operator), session)
+    return solve(*begin(**locals()))
 
 
 def solve(reading: Reading, session: Session) -> Result:
-    if reading.others:
-        return _solve_around(reading, session)
-    return least_volume(solve_front(reading, session, whole=session.settings.minimize == "volume"))
-
-
-def _solve_around(reading: Reading, session: Session) -> Result:
+    if not reading.others:
+        return _least_volume(solve_front(reading, session, whole=session.settings.minimize == "volume"))
     from thsynth._jobs.keeping import Around  # loaded late, for a quick start
 
     around = Around(reading, session)
@@ -151,7 +121,7 @@ def solve_front(reading: Reading, session: Session, whole: bool) -> list[Result]
         raise
 
 
-def least_volume(results: list[Result]) -> Result:
+def _least_volume(results: list[Result]) -> Result:
     return min(results, key=lambda result: result.volume)
 
 
@@ -163,11 +133,10 @@ def _as_given(reading: Reading, session: Session, posed: Posed | None) -> Result
     assumes = posed.assumes if posed else (unproved(circuit, settings),) if needs_proof(circuit) else ()
     proof = Proof(circuit if posed is None or posed.claiming is None else posed.claiming, is_assumed=bool(assumes))
     circuit = without_claims(circuit)
-    if (circuit.measurements and not settings.measure) or (
-        settings.backend and why_not_held(settings.backend, circuit)
-    ):
-        return None
     if circuit.ancillas > settings.ancilla_budget(circuit, settings.measure) or (settings.strict and assumes):
+        return None
+    is_held = not (settings.backend and why_not_held(settings.backend, circuit))
+    if not is_held or (circuit.measurements and not settings.measure):
         return None
     return Result(
         circuit=circuit,
@@ -218,7 +187,7 @@ def _result(point: Point, portfolio: Portfolio, reading: Reading, posed: Posed) 
     if isinstance(spec, Circuit | Function) and spec.signature != circuit.signature:
         circuit = with_signature(circuit, spec.signature)
     if is_little := session.settings.qubit_order == "little" and not reading.wired:
-        circuit = circuit.on(_little_endian(spec))
+        circuit = circuit.on(other_qubit_order(spec, range(spec.qubits)))
         if isinstance(spec, Matrix) and not circuit.measurements:
             with suppress(OutOfTime):  # Renaming wires keeps the proof, so this is only a second look.
                 check(spec.reverse_qubits(), circuit, lambda: session.clock.poll(policy.PROOF_GRACE_SECONDS))
@@ -241,15 +210,9 @@ def _result(point: Point, portfolio: Portfolio, reading: Reading, posed: Posed) 
         trusted=goal.evidence.trusted(proved),
         format=session.settings.format,
         registers=session.settings.registers,
-        has_wrong_sign=partial(_has_wrong_sign, spec, proved) if is_sign_open and proved is not spec else None,
+        has_wrong_sign=partial(has_wrong_sign, spec, proved) if is_sign_open and proved is not spec else None,
         proof=proof if session.settings.certificate else None,
     )
-
-
-def _has_wrong_sign(spec: Spec, circuit: Circuit) -> bool:
-    from thsynth._jobs.signs import has_wrong_sign  # loaded late, since few formats ask
-
-    return has_wrong_sign(spec, circuit)
 
 
 def _advice(portfolio: Portfolio, circuit: Circuit) -> Iterator[str]:
@@ -273,12 +236,6 @@ def _advice(portfolio: Portfolio, circuit: Circuit) -> Iterator[str]:
         )
     elif names := ", ".join(runner.entry.name for runner in cut if not runner.has_result):
         yield f"the time limit stopped {names} before any result. Try a longer --time-limit, or fewer strategies"
-
-
-def _little_endian(spec: Spec) -> list[int]:
-    """Where each data wire goes when the first wire of each group is its lowest bit."""
-    split = spec.inputs if isinstance(spec, Function) else spec.qubits
-    return [*reversed(range(split)), *reversed(range(split, spec.qubits))]
 
 
 def _explain_failure(portfolio: Portfolio) -> NoReturn:

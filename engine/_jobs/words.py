@@ -8,14 +8,14 @@ from thsynth._deciders import check
 from thsynth._host.reader import Reading
 from thsynth._host.registry import AUTO
 from thsynth._jobs.posing import pose
-from thsynth._jobs.reading import check_is_no_path, read_for
+from thsynth._jobs.reading import begin
 from thsynth._jobs.synthesis import competitors, decide
 from thsynth._search.clock import Clock
 from thsynth._search.goals import WordGoal
 from thsynth._search.portfolio import Portfolio
 from thsynth._search.rewriting import Order, Rewriter
 from thsynth._search.session import Session
-from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Settings
+from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice
 from thsynth._values.errors import InputError
 from thsynth._values.word import Word
 
@@ -47,18 +47,8 @@ def factor(
     >>> factor([[0, 1], [-1, 0]]).matrix()
     Matrix([[0, 1], [-1, 0]], sqrt2_exponent=0)
     """
-    settings = Settings(
-        strategy=strategy,
-        without=without,
-        gate_set="k" if k_only else "h",
-        time_limit=time_limit,
-        seed=seed,
-        options=options,
-        strict=strict,
-    )
-    check_is_no_path(operator)
-    session = Session(settings)
-    return factorise(read_for(session, operator), session, raw).word
+    search = {"strategy": strategy, "without": without, "time_limit": time_limit, "seed": seed, "options": options}
+    return factorise(*begin(operator, None, gate_set="k" if k_only else "h", strict=strict, **search), raw).word
 
 
 def factorise(reading: Reading, session: Session, raw: bool = False) -> Factorisation:

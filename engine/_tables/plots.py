@@ -27,24 +27,21 @@ def check_installed() -> None:
         raise InputError("a plot needs Matplotlib; install thsynth with its extra: pip install '.[plot]'") from None
 
 
-def plot(results: Results, kind: str) -> bytes:
-    """A line for each input, from the fewest Toffolis down to the most. `kind` is "png", "svg" or the like."""
-    return rendered(lambda: draw(results), kind)
-
-
-def rendered(figure: Callable[[], Any], kind: str) -> bytes:
+def picture(draw: Callable[[Any], Any], subject: object, kind: str) -> bytes:
+    """The figure that `draw` makes of the subject. `kind` is "png", "svg" or the like."""
     check_installed()
     import matplotlib
 
-    picture = io.BytesIO()
+    content = io.BytesIO()
     # Users' names are never formulas, and a sign that the font lacks is drawn as a box.
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure().savefig(picture, format=kind, dpi=150)
-    return picture.getvalue()
+        draw(subject).savefig(content, format=kind, dpi=150)
+    return content.getvalue()
 
 
 def draw(results: Results) -> Any:
+    """A line for each input, from the fewest Toffolis down to the most."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 

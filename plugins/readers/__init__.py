@@ -68,9 +68,12 @@ class _Arrays(Reader):
         return load_npy(source)
 
     def convert(self, value: object) -> Reading | None:
+        return self.convert_under(value, Source(b""))
+
+    def convert_under(self, value: object, terms: Source) -> Reading | None:
         from thsynth.plugins.readers._matrices.arrays import convert
 
-        return convert(value)
+        return convert(value, terms)
 
 
 class _Kickmix(Reader):

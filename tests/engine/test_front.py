@@ -84,7 +84,7 @@ def test_the_command_writes_a_circuit_for_each_row(tmp_path):
 
 
 def test_tables_have_no_foot():
-    from thsynth._tables.front import render_front
+    from thsynth._tables.rendering import render_front
 
     points = front(ALL_ONES, strategy=yielding("mine", WITH_CHAIN))
     assert render_front(points, [None], "markdown").splitlines()[2].split("|")[1:4] == [

@@ -2,7 +2,7 @@ import pytest
 
 import thsynth
 from support import CORPUS, run
-from thsynth._tables.plots import draw, draw_front, plot
+from thsynth._tables.plots import draw, draw_front, picture
 from thsynth._tables.results import Results, Row
 
 
@@ -33,7 +33,7 @@ def test_each_count_is_drawn_on_its_inputs_line():
 
 
 def test_a_name_is_no_formula():
-    assert rb"$\broken{$" in plot(RESULTS, "svg")
+    assert rb"$\broken{$" in picture(draw, RESULTS, "svg")
 
 
 @pytest.mark.parametrize(("name", "start"), [("p.png", b"\x89PNG"), ("p.PDF", b"%PDF")])

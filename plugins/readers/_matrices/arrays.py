@@ -46,18 +46,18 @@ def load_npy(source: Source) -> Reading:
     return from_array(array, source)
 
 
-def convert(value: object) -> Reading | None:
+def convert(value: object, terms: Source) -> Reading | None:
     if isinstance(value, dict):
-        return _json.from_document(value, _NO_OPTIONS)
+        return _json.from_document(value, terms)
     if (sympy := sys.modules.get("sympy")) and isinstance(value, sympy.MatrixBase):
         limits.check_dimension(max(value.shape))
         return _from_rows(value.tolist())
-    if isinstance(value, list | tuple | range):
-        return _from_list(value, _NO_OPTIONS)
+    if isinstance(value, list | tuple | range) or (isinstance(value, bytes) and terms.use):
+        return _from_list(value, terms)
     if hasattr(value, "toarray") and hasattr(value, "shape"):  # SciPy's sparse matrices
         limits.check_dimension(max(value.shape))
-        return from_array(value.toarray())
-    return from_array(np.asarray(value)) if hasattr(value, "__array__") else None
+        return from_array(value.toarray(), terms)
+    return from_array(np.asarray(value), terms) if hasattr(value, "__array__") else None
 
 
 def from_array(array: NDArray[Any], source: Source = _NO_OPTIONS) -> Reading:
@@ -91,6 +91,8 @@ def _from_list(entries: Any, source: Source) -> Reading:
         raise InputError(f"not square: row {nested.index(False)} is not a list")
     if any(nested):
         return _from_rows(entries)
+    if source.use == "state":
+        return _from_rows([[entry] for entry in entries])
     values = [entry if entry is None or type(entry) is int else _integer(entry) for entry in entries]
     return lists.from_values(values, source)
 
@@ -100,7 +102,7 @@ def _integer(entry: Any) -> int:
         return int(entry.real)
     if (value := _number(entry).integer()) is None:
         raise InputError(
-            f"a flat list is read as a permutation, so it must hold integers, not {entry!r:.40}. "
+            f"a flat list is read as a permutation or a function, so it must hold integers, not {entry!r:.40}. "
             "Give a matrix as rows, and a state as one column or with --as state"
         )
     return value

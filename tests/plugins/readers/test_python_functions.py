@@ -1,7 +1,9 @@
+import numpy as np
 import pytest
 import sympy
 
 import thsynth
+from support import installed
 from thsynth import Function, InputError
 
 A, B, C = sympy.symbols("x_{2} x_{10} y'")
@@ -37,3 +39,26 @@ def test_a_callable_takes_one_integer_or_each_bit():
     assert Function.from_callable(lambda a, b: a and not b, 2, 1) == Function.from_callable(lambda x, y=2: x == y, 2, 1)
     with pytest.raises(InputError, match="one integer, or 4 bits"):
         Function.from_callable(lambda a, b: a + b, 4, 3)
+
+
+@pytest.mark.parametrize(
+    "table", [[0, 0, 0, 1], (0.0, 0.0, 0.0, 1.0), b"\0\0\0\1", np.array([0, 0, 0, 1], bool), {"function": [0, 0, 0, 1]}]
+)
+def test_a_table_in_python_takes_the_options_as_a_file_does(table):
+    assert thsynth.read(table, use="value", outputs=2).operator == Function([0, 0, 0, 1], 2, "value")
+
+
+@pytest.mark.parametrize("state", [[1, 1], np.array([[1, 1]]), {"sqrt2_exponent": 1, "entries": [1, 1]}])
+def test_so_does_a_state(state):
+    assert thsynth.read(state, use="state").operator == thsynth.Isometry.from_state([1, 1], 1)
+
+
+def test_a_reader_of_objects_is_told_the_users_choices():
+    class Telling(thsynth.Reader):
+        name = "telling"
+
+        def convert_under(self, value, terms):
+            return thsynth.Reading(thsynth.Circuit(1), notes=f"{terms.ancillas} {terms.minimize}")
+
+    with installed(readers=[Telling()]):
+        assert thsynth.synthesize(object(), ancillas=0, minimize="depth").notes == ("0 depth",)
