@@ -4,27 +4,27 @@ On n basis states, the **code** of X^x Z^z is x·n + z, where x and z are masks 
 Paulis is, up to sign, the XOR of their codes. Adding n² to a code negates its Pauli.
 
 >>> from thsynth import Circuit, Gate
->>> cx = Circuit(2, [Gate.flip(0, 1)]).matrix().numerators()
->>> (image,) = (pauli_of(code, 2) for code in expansion(cx, Pauli(x=0b01)).tolist())
->>> image
-Pauli(x=3, z=0, negative=False)
->>> isolate(image, Frame())
-([Gate('cx', (0, 1)), Gate('h', (0,))], 0)
+>>> sources, images = staying(Circuit(3, [Gate.flip(0, 1, 2), Gate.flip(0, 1)]).matrix())
+>>> pauli_of(sources[0], 3), pauli_of(images[0], 3)
+(Pauli(x=0, z=2, negative=False), Pauli(x=0, z=3, negative=False))
+>>> isolate(Pauli(z=3), Frame())
+([Gate('cx', (1, 0))], 0)
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from thsynth._values.gate import Gate
+from thsynth._values.matrix import Matrix
 from thsynth.algebra import Frame, Integers, Move, Pauli, gf2
 
-__all__ = ["annihilator", "code_of", "expansion", "isolate", "members", "pauli_of"]
+__all__ = ["annihilator", "anticommuting", "code_of", "isolate", "members", "pauli_of", "staying", "symmetric_codes"]
 
-_PRIME = 2**21 - 9  # Products of matrices of its residues are exact in doubles.
+_PRIME, _PROBE_BITS = 2**31 - 1, 20  # A row of residues times a probe fits a machine word.
 
 
 def pauli_of(code: int, qubits: int) -> Pauli:
-    negative, unsigned = divmod(code, 4**qubits)
+    negative, unsigned = divmod(int(code), 4**qubits)
     x, z = divmod(unsigned, 2**qubits)
     return Pauli(gf2.reverse(x, qubits), gf2.reverse(z, qubits), negative == 1)
 
@@ -33,11 +33,39 @@ def code_of(pauli: Pauli, qubits: int) -> int:
     return (pauli.negative << qubits | gf2.reverse(pauli.x, qubits)) << qubits | gf2.reverse(pauli.z, qubits)
 
 
-def expansion(numerators: Integers, pauli: Pauli) -> Integers:
-    """The codes of the Paulis in U P Uᵀ, ascending. It works modulo a prime, which hides one term in two million."""
-    residues, indices = (numerators % _PRIME).astype(np.float64), np.arange(len(numerators))[:, None]
-    conjugate = (residues @ pauli.applied_to(residues.T)).astype(np.int64) % _PRIME
-    return np.flatnonzero(gf2.walsh(conjugate[indices ^ indices.T, indices]).T % _PRIME)
+def symmetric_codes(qubits: int) -> Integers:
+    """Those of all the symmetric Paulis but the identity, ascending."""
+    codes = np.arange(1, 4**qubits, dtype=np.int64)
+    return np.asarray(codes[np.bitwise_count(codes >> qubits & codes) % 2 == 0])
+
+
+def anticommuting(codes: Integers, code: int, qubits: int) -> NDArray[np.bool_]:
+    """Which of these unsigned codes anticommute with the one."""
+    return np.asarray(np.bitwise_count((codes >> qubits & code) ^ (code >> qubits & codes)) % 2 == 1)
+
+
+def staying(matrix: Matrix) -> tuple[Integers, Integers]:
+    """The codes of the symmetric Paulis P for which U P Uᵀ is ± a Pauli Q, ascending, and those of their Q.
+
+    Then sᵀPr = ±(Us)ᵀQ(Ur) for all vectors, so two random pairs match P with Q. A false match is rarer than one in a
+    million matrices.
+    """
+    size, codes = matrix.dimension, symmetric_codes(matrix.qubits)
+    probes = np.random.default_rng(0).integers(2**_PROBE_BITS, size=(size, 4))
+    moved = (matrix.numerators() % _PRIME).astype(np.int64) @ probes % _PRIME
+    shifted = np.arange(size)[:, None] ^ np.arange(size)
+
+    def fingerprints(left: Integers, right: Integers) -> Integers:
+        forms = gf2.walsh(left[:, None] * right[shifted] % _PRIME).T.ravel()[codes] % _PRIME
+        return np.asarray(np.minimum(forms, _PRIME - forms))
+
+    scaled = probes * pow(2, matrix.sqrt2_exponent, _PRIME) % _PRIME
+    before, after = (
+        fingerprints(left[:, 0], right[:, 1]) << 31 | fingerprints(left[:, 2], right[:, 3])
+        for left, right in ((scaled, probes), (moved, moved))
+    )
+    _, sources, images = np.intersect1d(before, after, return_indices=True)
+    return codes[np.sort(sources)], codes[images[np.argsort(sources)]]
 
 
 def annihilator(spinors: NDArray[np.bool_]) -> list[int]:

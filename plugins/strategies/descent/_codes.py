@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from thsynth.algebra import Integers, gf2
 from thsynth.plugins.strategies.descent._states import Codes
+from thsynth.toolkit import paulis
 from thsynth.toolkit.kernels import kernel, lowest_bit, popcount
 
 Array = NDArray[np.int64]
@@ -15,23 +16,18 @@ Array = NDArray[np.int64]
 @functools.cache
 def symmetric_codes(qubits: int) -> Array:
     """Every symmetric Pauli but the identity, shuffled, so that any stretch of them is a fair sample."""
-    codes = np.arange(1, 4**qubits, dtype=np.int64)
-    return np.random.default_rng(qubits).permutation(codes[np.bitwise_count(codes >> qubits & codes) % 2 == 0])
+    return np.random.default_rng(qubits).permutation(paulis.symmetric_codes(qubits))
 
 
 def without_ancilla(move: Codes, qubits: int) -> list[Codes]:
     """A move of four Paulis as four Toffolis: toggle a borrowed qubit by two, read it with the other two, and again."""
-    codes = np.sort(symmetric_codes(qubits))
+    codes = paulis.symmetric_codes(qubits)
     for code in move:
-        codes = codes[~_clash(codes, code % 4**qubits, qubits)]
+        codes = codes[~paulis.anticommuting(codes, code % 4**qubits, qubits)]
     members = gf2.span(code % 4**qubits for code in move)
     toggle = next(code for code in codes.tolist() if code not in members)
-    read = int(codes[_clash(codes, toggle, qubits)][0])
+    read = int(codes[paulis.anticommuting(codes, toggle, qubits)][0])
     return [(*move[:2], toggle), (read, *move[2:])] * 2
-
-
-def _clash(codes: Array, code: int, qubits: int) -> NDArray[np.bool_]:
-    return np.asarray(np.bitwise_count((codes >> qubits & code) ^ (code >> qubits & codes)) % 2 == 1)
 
 
 @kernel

@@ -25,7 +25,7 @@ class _Parts:
         self._context.poll()
         if halves := split(matrix):
             return self._joined(halves)
-        if matrix.qubits > 3 and (cliffords := isolating_cliffords(matrix, self._context.poll)):
+        if matrix.qubits > 3 and (cliffords := isolating_cliffords(matrix)):
             before, after = cliffords
             if halves := split(after.matrix() @ matrix @ before.matrix().inverse()):
                 return before.then(self._joined(halves)).then(after.inverse())

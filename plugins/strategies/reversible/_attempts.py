@@ -65,9 +65,7 @@ def _operators(problem: Problem, context: Context) -> list[SignedPermutation]:
     matrix, cost = problem.matrix, context.to_beat
     found = [] if matrix.sqrt2_exponent else [as_permutation(matrix, [], [])]
     share = problem.effort * (min(1, (cost.toffolis - context.lower_bound) / _WIDE_GAP) if cost else 1)
-    if not (found and problem.quick) and (
-        other := between_cliffords(matrix, problem.seed, share * _TICKS_FOR_CLIFFORDS, context)
-    ):
+    if not (found and problem.quick) and (other := between_cliffords(matrix, share * _TICKS_FOR_CLIFFORDS, context)):
         found.append(other)
     if not found:
         raise NoResultError("it found no Cliffords that make the matrix a signed permutation")

@@ -4,7 +4,6 @@ They exist when the operator maps the algebra of m commuting Paulis onto that of
 Cliffords then send both sets to the Z's.
 """
 
-import random
 from typing import NamedTuple
 
 import numpy as np
@@ -31,9 +30,9 @@ def as_permutation(matrix: Matrix, before: list[Gate], after: list[Gate]) -> Sig
     return SignedPermutation(before, np.abs(numerators).argmax(axis=0), numerators.sum(axis=0) < 0, after)
 
 
-def between_cliffords(matrix: Matrix, seed: int, ticks: float, context: Context) -> SignedPermutation | None:
+def between_cliffords(matrix: Matrix, ticks: float, context: Context) -> SignedPermutation | None:
     """The operator as a signed permutation between Cliffords that have an H, if any are found."""
-    inputs, outputs = commuting_spaces(matrix, random.Random(seed), ticks, context)
+    inputs, outputs = commuting_spaces(matrix, ticks, context)
     if len(inputs) < matrix.qubits or not (matrix.sqrt2_exponent or any(pauli.x for pauli in inputs)):
         return None
     before, undo_after = _to_zs(inputs), _to_zs(outputs)

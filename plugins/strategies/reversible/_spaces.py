@@ -1,14 +1,13 @@
 """Search for commuting Paulis whose algebra an operator maps onto that of other commuting Paulis."""
 
-import random
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 import numpy as np
 
 from thsynth import Context, Matrix
-from thsynth.algebra import Integers, Pauli, gf2, pivots
-from thsynth.toolkit.paulis import annihilator, expansion, pauli_of
+from thsynth.algebra import Integers, Pauli, exact_product, gf2, pivots
+from thsynth.toolkit.paulis import annihilator, anticommuting, pauli_of, staying, symmetric_codes
 
 Space = tuple[Pauli, ...]
 """Independent, commuting, symmetric Paulis."""
@@ -19,58 +18,36 @@ _ENTRIES_EXPANDED = 2**21  # of a matrix, over all seeds
 _SPINORS_TRIED = 4
 
 
-def commuting_spaces(matrix: Matrix, rng: random.Random, ticks: float, context: Context) -> Spaces:
+def commuting_spaces(matrix: Matrix, ticks: float, context: Context) -> Spaces:
     """The largest pair found. Only if the Paulis that stay Paulis are too few does a search spend the `ticks`."""
-    inputs: Space = ()
-    outputs: Space = ()
-    spanned = gf2.Basis()
-    for source, image in _staying_paulis(matrix, rng):
-        if all(map(source.commutes_with, inputs)) and spanned.add(_vector(source)):
-            inputs, outputs = (*inputs, source), (*outputs, image)
-        if len(inputs) == matrix.qubits:
-            return inputs, outputs
-    return _grow(matrix, _seeds(matrix, rng), ticks, context) if matrix.sqrt2_exponent else (inputs, outputs)
+    qubits, (sources, images) = matrix.qubits, staying(matrix)
+    order = _lightest_first(sources, qubits)
+    places, spanned, chosen = order, gf2.Basis(), list[int]()
+    while (place := next((each for each in places if spanned.add(int(sources[each]))), None)) is not None:
+        chosen.append(place)
+        places = places[~anticommuting(sources[places], sources[place], qubits)]
+    if len(chosen) < qubits and matrix.sqrt2_exponent:
+        return _grow(matrix, (pauli_of(code, qubits) for code in _seeds(matrix, sources[order])), ticks, context)
+    inputs, outputs = (tuple(pauli_of(codes[place], qubits) for place in chosen) for codes in (sources, images))
+    return inputs, outputs
 
 
 def _vector(pauli: Pauli) -> int:
     return pauli.x << 16 | pauli.z
 
 
-def _symmetric_codes(qubits: int) -> Integers:
-    """Lightest first, without the identity."""
-    x, z = np.divmod(np.arange(4**qubits), 2**qubits)
-    codes = np.flatnonzero(gf2.signs(x & z) > 0)[1:]
-    return codes[np.argsort(np.bitwise_count(x | z)[codes], kind="stable")]
+def _lightest_first(codes: Integers, qubits: int) -> Integers:
+    return np.argsort(np.bitwise_count(codes >> qubits | codes % 2**qubits), kind="stable")
 
 
-def _staying_paulis(matrix: Matrix, rng: random.Random) -> Iterator[tuple[Pauli, Pauli]]:
-    """The symmetric Paulis P for which U P Uᵀ is ± a Pauli Q, each with its Q, lightest first.
-
-    Then sᵀPr = ±(Us)ᵀQ(Ur) for all vectors, so random ones match P with Q. Sums wrap modulo 2^64.
-    """
-    size, qubits = matrix.dimension, matrix.qubits
-    probes = np.frombuffer(rng.randbytes(16 * size), dtype="<i8").reshape(size, 2)
-    shifted = np.arange(size)[:, None] ^ np.arange(size)
-    codes = _symmetric_codes(qubits)
-
-    def fingerprints(vectors: Integers) -> Integers:
-        return np.abs(gf2.walsh(vectors[:, :1] * vectors[shifted, 1]).T.ravel()[codes])
-
-    before, after = fingerprints(probes) << matrix.sqrt2_exponent, fingerprints(matrix.numerators() @ probes)
-    _, sources, images = np.intersect1d(np.abs(before), after, return_indices=True)
-    for match in np.argsort(sources):
-        yield pauli_of(int(codes[sources[match]]), qubits), pauli_of(int(codes[images[match]]), qubits)
-
-
-def _seeds(matrix: Matrix, rng: random.Random) -> Iterator[Pauli]:
-    """Paulis that may belong to the input side, likeliest first."""
-    qubits = matrix.qubits
-    yield from (pauli_of(1 << bit, qubits) for bit in range(2 * qubits))
+def _seeds(matrix: Matrix, sources: Integers) -> Iterator[int]:
+    """The codes of Paulis that may belong to the input side, likeliest first."""
+    yield from (1 << bit for bit in range(2 * matrix.qubits))
     for pivot in islice(pivots(matrix.inverse().numerators()[None], matrix.sqrt2_exponent), _SPINORS_TRIED):
-        codes = gf2.span(annihilator(pivot.spinors))[1:]
-        yield from (pauli_of(code, qubits) for code in codes)
-    yield from (source for source, _ in _staying_paulis(matrix, rng))
-    yield from (pauli_of(code, qubits) for code in _symmetric_codes(qubits).tolist())
+        yield from gf2.span(annihilator(pivot.spinors))[1:]
+    yield from sources
+    codes = symmetric_codes(matrix.qubits)
+    yield from codes[_lightest_first(codes, matrix.qubits)]
 
 
 def _grow(matrix: Matrix, seeds: Iterable[Pauli], ticks: float, context: Context) -> Spaces:
@@ -125,7 +102,8 @@ class _Closure:
 def _commuting_terms(numerators: Integers, pauli: Pauli) -> Space | None:
     """A basis of the Paulis in the expansion of U P Uᵀ, or None if they do not all commute."""
     size = len(numerators)
-    present = expansion(numerators, pauli)
+    conjugate, indices = exact_product(numerators, pauli.applied_to(numerators.T)), np.arange(size)[:, None]
+    present = np.flatnonzero(gf2.walsh(conjugate[indices ^ indices.T, indices]).T)
     if len(present) > size:
         return None
     basis = tuple(pauli_of(code, size.bit_length() - 1) for code in gf2.echelon(present.tolist()))
