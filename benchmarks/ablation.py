@@ -1,14 +1,14 @@
 """What each strategy, and each large method inside one, earns: the Toffolis that are lost without it.
 
 A row is an input, with or without measurement. It runs once with everything, and again without each part that took
-part: a strategy that had an offer kept, on the whole or on a piece, or a method that such a strategy called.
+part: a strategy that had an offer kept, on the whole or on a piece, or a method that gave such a strategy something.
+The cheapest rows go first, until some are worse. So a part that shows no loss was tried on all its rows.
 In a folder, a .tsv file with the columns `file` and `options` gives each table of values its `--as`.
 """
 
 import argparse
 import csv
 import functools
-import math
 import pkgutil
 import sys
 import time
@@ -24,11 +24,14 @@ from thsynth._compiled import seconds_compiling
 from thsynth._search.runner import Runner
 
 FOLDERS = [CORPUS, CORPUS.with_name("textbook"), CORPUS.with_name("functions")]
-_SLACK = 3  # A search is told to finish well before its time limit.
 
 
 def nothing(*_: object, **__: object) -> None:
     return None
+
+
+def idle(*_: object, **__: object) -> None:
+    """For a method that works in place, so that a call shows nothing of what it did."""
 
 
 def no_results(*_: object, **__: object) -> Iterator[object]:
@@ -49,7 +52,7 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "cubic sum: gadgets": (_of("measured._search:_Search._by_gadgets"), nothing),
     "descent: hand-over": (_of("descent._passes:Passes._hand_over"), no_results),
     "descent: planes": (_of("descent._proposals:_through"), lambda *_: np.zeros((0, 3), np.int64)),
-    "descent: sharing": (_of("descent._sharing:circuit_for"), lambda product, _: product.circuit()),
+    "descent: sharing": (_of("descent._sharing:_saving"), lambda *_: 0),
     "descent: wide moves": (_of("descent._proposals:_wide"), no_results),
     "factors: idle qubits": (_of("factors._idle:isolating_cliffords"), nothing),
     "factors: tensors": (_of("factors._tensors:split"), nothing),
@@ -70,9 +73,15 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "pebbling: recomputing": ("thsynth.toolkit._pebbling.recomputing:pebbled", nothing),
     "rank: flips": ("thsynth.toolkit._rank.search:search", unchanged),
     "rank: multipliers": ("thsynth.toolkit._rank.multipliers:rebuild_multipliers", unchanged),
+    "rebuild: closure": (_of("rebuild._pieces.sampling:closed"), no_results),
+    "rebuild: optimiser": (_of("rebuild._versions:_by_windows"), no_results),
+    "rebuild: products": (_of("rebuild._pieces.products:products"), no_results),
+    "rebuild: S-boxes": (_of("rebuild._pieces.tables:box_tables"), no_results),
+    "rebuild: stretches": (_of("rebuild._stretches:in_stretches"), no_results),
+    "rebuild: whole table": (_of("rebuild._pieces.tables:whole_table"), no_results),
     "reversible: between Cliffords": (_of("reversible._cliffords:between_cliffords"), nothing),
-    "windows: matrices": (_of("windows._matrices:Solver.improve"), nothing),
-    "windows: walks": (_of("windows._passes:_Passes._walk"), nothing),
+    "windows: matrices": (_of("windows._matrices:Solver.improve"), idle),
+    "windows: walks": (_of("windows._passes:_Passes._walk"), idle),
 }
 
 
@@ -123,8 +132,8 @@ class Bench:
             toffolis, cut_short = result.toffolis, result.timed_out or bool(failed)
         if seconds_compiling() > compiled:  # Its time was not the search's.
             return self.run(row, time_limit, without)
-        idle = {"input", *self.strategies - self._parts}
-        parts = frozenset(part for part in self._parts if part.partition(":")[0] not in idle)
+        unused = {"input", *self.strategies - self._parts}
+        parts = frozenset(part for part in self._parts if part.partition(":")[0] not in unused)
         run = Run(toffolis, time.process_time() - start, cut_short, parts)
         print(f"{row.name}, without {without or 'nothing'}: {toffolis} in {run.cpu:.1f} s", file=sys.stderr)
         return run
@@ -143,10 +152,20 @@ class Bench:
     def _add_switch(self, part: str, name: str, stand_in: Callable[..., object]) -> None:
         method = pkgutil.resolve_name(name)
 
+        def noted(result: object) -> object:
+            self._parts.add(part)
+            return result
+
         @functools.wraps(method)
         def switched(*arguments: Any, **keywords: Any) -> object:
-            self._parts.add(part)
-            return (stand_in if part == self._left_out else method)(*arguments, **keywords)
+            if part == self._left_out:
+                return stand_in(*arguments, **keywords)
+            result = method(*arguments, **keywords)
+            if isinstance(result, Iterator):
+                return map(noted, result)
+            if stand_in is idle or isinstance(result, np.ndarray) or (result and result is not arguments[0]):
+                noted(result)
+            return result
 
         owner = pkgutil.resolve_name(name.replace(":", ".").rpartition(".")[0])
         for home in [owner, *_modules("thsynth")]:
@@ -183,36 +202,30 @@ def rows_in(path: Path) -> Iterator[Row]:
             yield Row(f"{file.stem} (measured)", reading, True)
 
 
-def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit: float, cpu: float) -> list[object]:
+def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit: float, enough: int) -> list[object]:
     """The line of the table. A rerun that is cut short says nothing of the part, and is only counted."""
     if part in bench.missing:
         return [part, "not found"]
     took_part = sorted(((row, run) for row, run in full if part in run.parts), key=lambda pair: pair[1].cpu)
-    changes: dict[str, float] = {}
-    cut_short, cpu_with, cpu_without = 0, 0.0, 0.0
+    losses, tried, cut_short, better = list[str](), 0, 0, 0
     for row, before in took_part:
-        if before.cpu > cpu - cpu_without:
+        if len(losses) == enough:
             break
-        after = bench.run(row, min(time_limit, _SLACK * cpu), without=part)
-        cpu_with, cpu_without = cpu_with + before.cpu, cpu_without + after.cpu
+        after, tried = bench.run(row, time_limit, without=part), tried + 1
         if before.cut_short or after.cut_short or before.toffolis is None:
             cut_short += 1
+        elif after.toffolis is None or after.toffolis > before.toffolis:
+            losses.append(f"{row.name} {before.toffolis} → {'none' if after.toffolis is None else after.toffolis}")
         else:
-            changes[row.name] = math.inf if after.toffolis is None else after.toffolis - before.toffolis
-    losses = {name: change for name, change in changes.items() if 0 < change < math.inf}
-    unsolved, better = list(changes.values()).count(math.inf), sum(change < 0 for change in changes.values())
-    worst = max(losses, key=losses.__getitem__, default=None)
-    counts = [len(took_part), len(changes) + cut_short, cut_short, len(losses), unsolved, better, sum(losses.values())]
-    return [part, *counts, f"{worst}: {losses[worst]}" if worst else "", f"{cpu_with:.1f}", f"{cpu_without:.1f}"]
+            better += after.toffolis < before.toffolis
+    return [f"`{part}`", len(took_part), tried, cut_short, better, "; ".join(losses)]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("inputs", nargs="*", type=Path, default=FOLDERS, help="folders or files")
-    parser.add_argument(
-        "--cpu", type=float, default=math.inf, help="seconds to spend on each part, cheapest rows first"
-    )
-    parser.add_argument("--time-limit", type=float, default=600.0, help="for each run")
+    parser.add_argument("--losses", type=int, default=2, help="worse rows that end the runs without one part")
+    parser.add_argument("--time-limit", type=float, default=120.0, help="for each run")
     parser.add_argument("--part", action="append", help="only this strategy and its methods; may be repeated")
     parser.add_argument("--measure", action=argparse.BooleanOptionalAction, help="only these rows. Default: both")
     arguments = parser.parse_args()
@@ -223,10 +236,9 @@ def main() -> None:
     parts = sorted({*bench.strategies, *METHODS})
     parts = [part for part in parts if not arguments.part or part.partition(":")[0] in arguments.part]
     print(f"{len(full)} rows took {sum(run.cpu for _, run in full):.0f} s of processor time with all parts.")
-    header = ["without", "rows where it took part", "run again", "cut short", "worse", "no result", "better"]
-    header += ["Toffolis lost", "most lost", "CPU seconds with it", "without it"]
+    header = ["without", "rows where it took part", "run again", "cut short", "better", "worse"]
     name = None if arguments.part else "ablation"
-    write_table(name, header, (ablate(bench, part, full, arguments.time_limit, arguments.cpu) for part in parts))
+    write_table(name, header, (ablate(bench, part, full, arguments.time_limit, arguments.losses) for part in parts))
 
 
 if __name__ == "__main__":
