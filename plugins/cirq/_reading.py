@@ -4,16 +4,13 @@ import cmath
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import attrs
 import cirq
 import numpy as np
 
 from thsynth import InputError, OtherGate, Reading, Source, limits
-from thsynth.plugins._libraries import Converter, OnlyMatrixError
-from thsynth.plugins.readers._circuits.cursor import Cursor
-from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, phase, swap, x
+from thsynth.plugins.readers._circuits.converter import Converter
+from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, joined, phase, swap, within, x
 from thsynth.plugins.readers._circuits.program import Outcome
-from thsynth.plugins.readers._matrices.arrays import from_array
 
 _FLIPS = (cirq.XPowGate, cirq.CXPowGate, cirq.CCXPowGate)
 _SIGNS = (cirq.ZPowGate, cirq.CZPowGate, cirq.CCZPowGate)
@@ -39,31 +36,21 @@ def convert(value: Any, terms: Source) -> Reading | None:
             raise InputError(f"{qubit} has {qubit.dimension} levels, and only qubits are read")
     if not terms.keep_other_gates and (names := cirq.parameter_names(circuit)):
         raise InputError(f"the circuit has the unbound parameter {min(names)}. Use cirq.resolve_parameters")
-    try:
-        return _Converter(data_qubits(circuit), terms).read(circuit)
-    except OnlyMatrixError:
-        qubits = circuit.all_qubits()
-        if len(qubits) > min(limits.MAX_QUBITS, len(data_qubits(circuit))) or not cirq.has_unitary(circuit):
-            raise
-    return attrs.evolve(from_array(circuit.unitary()), wired=True)
+    qubits = data_qubits(circuit)
 
+    def matrix() -> Any:
+        return circuit.unitary() if len(circuit.all_qubits()) == len(qubits) and cirq.has_unitary(circuit) else None
 
-class _Moments(Cursor):
-    def describe(self, position: int) -> str:
-        return f"moment {position}"
+    return _Converter(qubits, terms).read(circuit, matrix)
 
 
 class _Converter(Converter):
     def __init__(self, qubits: Sequence[Any], terms: Source) -> None:
-        super().__init__(qubits, terms, _Moments(terms.poll))
-        self._outcomes: dict[Any, Outcome] = {}
+        super().__init__(qubits, terms, "moment")
         self._context = cirq.DecompositionContext(cirq.GreedyQubitManager("thsynth-scratch", maximize_reuse=True))
 
-    def read(self, circuit: Any) -> Reading:
-        with self.cursor.numbered():
-            for self.cursor.position, moment in enumerate(circuit):
-                self._add(moment)
-        self.program.outcomes.update(enumerate(self._outcomes[key] for key in sorted(self._outcomes)))
+    def reading(self) -> Reading:
+        self.program.outcomes.update(enumerate(self.outcomes[key] for key in sorted(self.outcomes)))
         return self.program.reading()
 
     def ops(self, operation: Any) -> Ops:
@@ -74,7 +61,7 @@ class _Converter(Converter):
             shift = phase(PI * gate.exponent * gate.global_shift) if gate.global_shift else []
             if isinstance(gate, _SIGNS):
                 return shift + phase(PI * gate.exponent, *wires)
-            turn = h(wires[-1]) + phase(PI * gate.exponent, *wires) + h(wires[-1])
+            turn = within(h(wires[-1]), phase(PI * gate.exponent, *wires))
             return shift + (x(*wires) if gate.exponent % 2 == 1 else turn)
         if gate in (cirq.SWAP, cirq.CSWAP):
             return controlled(swap(*wires[-2:]), wires[:-2])
@@ -87,27 +74,27 @@ class _Converter(Converter):
             return self._controlled(gate.sub_gate.on(*targets), controls, gate.control_values)
         return self._other(operation, wires)
 
-    def _add(self, operations: Iterable[Any]) -> None:
-        for tagged in operations:
+    def take(self, part: Iterable[Any]) -> None:
+        for tagged in part:
             operation = tagged.untagged
             gate, wires = operation.gate, self.places(operation.qubits)
             if self.program.keeps:
                 self._keep(tagged, wires)
             elif isinstance(gate, cirq.MeasurementGate) and not any(gate.invert_mask) and not gate.confusion_map:
                 for place, outcome in enumerate(map(self.program.measure, wires)):
-                    self._outcomes[str(gate.mkey), place] = outcome
+                    self.outcomes[str(gate.mkey), place] = outcome
             elif isinstance(gate, cirq.ResetChannel):
                 self.program.reset(wires[0])
             elif isinstance(operation, cirq.ClassicallyControlledOperation):
                 self.program.correct(self._outcome(operation), self.ops(operation.without_classical_controls()))
             elif (parts := None if cirq.has_unitary(operation) else self._parts(operation)) is not None:
-                self._add(parts)
+                self.take(parts)
             else:
                 self.add(operation, _name(operation))
 
     def _keep(self, operation: Any, wires: Sequence[int]) -> None:
         if isinstance(operation, cirq.CircuitOperation) and cirq.has_unitary(operation):
-            self._add(operation.mapped_circuit().all_operations())
+            self.take(operation.mapped_circuit().all_operations())
             return
         is_classical = bool(cirq.measurement_key_objs(operation) or cirq.control_keys(operation))
         diagonal = wires if isinstance(operation.gate, (*_SIGNS, cirq.MeasurementGate)) else ()
@@ -117,24 +104,21 @@ class _Converter(Converter):
     def _outcome(self, operation: Any) -> Outcome | None:
         condition, *others = operation.classical_controls
         is_plain = isinstance(condition, cirq.KeyCondition) and condition.index == -1 and not others
-        if not is_plain or (str(condition.key), 1) in self._outcomes:
+        if not is_plain or (str(condition.key), 1) in self.outcomes:
             raise InputError("a condition on measurements must test one key, of one qubit")
-        return self._outcomes.get((str(condition.key), 0))
+        return self.outcomes.get((str(condition.key), 0))
 
     def _controlled(self, operation: Any, controls: Sequence[Any], values: Any) -> Ops:
         wires, inner = self.places(controls), self.ops(operation)
-        cases = ([wire for wire, bit in zip(wires, bits, strict=True) if not bit] for bits in values.expand())
-        return [op for negative in cases for op in controlled(inner, wires, negative)]
+        return joined(controlled(inner, wires, bits) for bits in values.expand())
 
     def _other(self, operation: Any, wires: Sequence[int]) -> Ops:
         is_small = len(wires) <= limits.MAX_QUBITS
         has_own_matrix = len(wires) <= 1 or isinstance(operation.gate, cirq.MatrixGate | cirq.DiagonalGate)
         parts = None if is_small and has_own_matrix else self._parts(operation)
         if parts is not None:
-            return self._lost_phase(operation, parts) + self.all_ops(parts)
-        if not cirq.has_unitary(operation):
-            raise InputError(f"{_name(operation)!r} is not a unitary gate, so the circuit is not one matrix")
-        return self.by_matrix(_name(operation), wires, lambda: cirq.unitary(operation))
+            return self._lost_phase(operation, parts) + joined(map(self.ops, parts))
+        return self.by_matrix(_name(operation), wires, cirq.has_unitary(operation), lambda: cirq.unitary(operation))
 
     def _parts(self, operation: Any) -> list[Any] | None:
         parts: list[Any] | None = cirq.decompose_once(operation, None, context=self._context)

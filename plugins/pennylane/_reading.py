@@ -4,20 +4,16 @@ import itertools
 from collections.abc import Collection, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 import pennylane as qml
 from pennylane.allocation import Allocate, Deallocate, DynamicWire
 from pennylane.ops import Adjoint, Conditional, Controlled, MidMeasure, Pow
 
-from thsynth import InputError, OtherGate, Reading, Source, limits
-from thsynth.plugins._libraries import Converter, OnlyMatrixError
-from thsynth.plugins.readers._circuits.cursor import Cursor
+from thsynth import InputError, OtherGate, Reading, Source
+from thsynth.plugins.readers._circuits.converter import Converter
 from thsynth.plugins.readers._circuits.meanings import multiple, of_diagonal, of_sum, rows
-from thsynth.plugins.readers._circuits.ops import Op, Ops, controlled, inverse, phase, power, x
-from thsynth.plugins.readers._circuits.program import Outcome
+from thsynth.plugins.readers._circuits.ops import Op, Ops, controlled, inverse, joined, phase, power, x
 from thsynth.plugins.readers._circuits.standard import STANDARD
-from thsynth.plugins.readers._matrices.arrays import from_array
 
 _STANDARD = {qml.X: "x", qml.Y: "y", qml.Z: "z", qml.H: "h", qml.S: "s", qml.T: "t", qml.SWAP: "swap"}
 _STANDARD |= {qml.RX: "rx", qml.RY: "ry", qml.RZ: "rz", qml.PhaseShift: "p"}
@@ -57,41 +53,29 @@ def convert(value: Any, terms: Source) -> Reading | None:
     if (tape := as_tape(value)) is None:
         return None
     labels = data_wires(tape)
-    try:
-        with qml.QueuingManager.stop_recording():
-            return _Converter(labels, terms).read(tape)
-    except OnlyMatrixError:
-        if len(tape.wires) > min(limits.MAX_QUBITS, len(labels)):
-            raise
+
+    def matrix() -> Any:
+        if len(tape.wires) > len(labels):
+            return None
         try:
-            matrix = qml.matrix(qml.tape.QuantumScript(tape.operations), wire_order=labels)
+            return qml.matrix(qml.tape.QuantumScript(tape.operations), wire_order=labels)
         except qml.exceptions.MatrixUndefinedError:
             raise InputError("a gate has only a matrix, and another has none, so the circuit is not one") from None
-    return attrs.evolve(from_array(np.asarray(matrix)), wired=True)
 
-
-class _Operations(Cursor):
-    def describe(self, position: int) -> str:
-        return f"operation {position}"
+    converter = _Converter(labels, terms, "operation")
+    for _ in tape.measurements:
+        converter.program.drop("final measurement")
+    with qml.QueuingManager.stop_recording():
+        return converter.read(tape.operations, matrix)
 
 
 class _Converter(Converter):
-    def __init__(self, labels: Sequence[Any], terms: Source) -> None:
-        super().__init__(labels, terms, _Operations(terms.poll))
-        self._data = dict.fromkeys(labels)
-        self._outcomes: dict[Any, Outcome] = {}
-
-    def read(self, tape: Any) -> Reading:
-        with self.cursor.numbered():
-            for self.cursor.position, operation in enumerate(tape.operations):
-                (self._keep if self.program.keeps else self._add)(operation)
-        for _ in tape.measurements:
-            self.program.drop("final measurement")
-        return self.program.reading()
+    def take(self, part: Any) -> None:
+        (self._keep if self.program.keeps else self._add)(part)
 
     def ops(self, operation: Any) -> Ops:
         self.cursor.poll()
-        kind, wires = type(operation), self.places(operation.wires)
+        kind, wires, given = type(operation), self.places(operation.wires), operation.hyperparameters
         if getattr(operation, "batch_size", None):
             raise InputError(f"{operation.name} has a batch of parameters, so the circuit is not one matrix")
         if kind in _STANDARD:
@@ -101,10 +85,10 @@ class _Converter(Converter):
         if kind is qml.GlobalPhase:
             return phase(-float(operation.data[0]))
         if kind is qml.TemporaryAND:
-            return [Op("zero", (wires[2],)), *_under(x(wires[2]), wires[:2], operation)]
+            return [Op("zero", (wires[2],)), *controlled(x(wires[2]), wires[:2], given["control_values"])]
         if isinstance(operation, Controlled):
             ops = [op for op in self.ops(operation.base) if op.kind != "zero"]
-            return _under(ops, self.places(operation.control_wires), operation)
+            return controlled(ops, self.places(operation.control_wires), given["control_values"])
         if isinstance(operation, Adjoint):
             return inverse(self.ops(operation.base))
         if isinstance(operation, Pow) and operation.z == int(operation.z):
@@ -115,14 +99,14 @@ class _Converter(Converter):
         program = self.program
         if isinstance(operation, MidMeasure) and operation.postselect is None:
             (wire,) = self.places(operation.wires)
-            self._outcomes[operation] = program.measure(wire)
+            self.outcomes[operation] = program.measure(wire)
             if operation.reset:
                 program.reset(wire)
         elif isinstance(operation, Conditional):
             value = operation.meas_val
             if len(value.measurements) != 1 or [bool(value.processing_fn(bit)) for bit in (0, 1)] != [False, True]:
                 raise InputError("a condition on measurements must test one outcome against 1, and have no else")
-            program.correct(self._outcomes.get(value.measurements[0]), self.ops(operation.base))
+            program.correct(self.outcomes.get(value.measurements[0]), self.ops(operation.base))
         else:
             self.add(operation, operation.name)
 
@@ -130,7 +114,7 @@ class _Converter(Converter):
         """A gate with angles stays whatever their values, since they may be trained."""
         if _is_allocation(operation):
             return
-        wires = self.places(touched_wires(operation, self._data))
+        wires = self.places(touched_wires(operation, self.labels))
         is_classical = isinstance(operation, MidMeasure | Conditional)
         has_angles = any(qml.math.get_dtype_name(each).startswith(("float", "complex")) for each in operation.data)
         diagonal = self.places(_diagonal_wires(operation))
@@ -156,15 +140,8 @@ class _Converter(Converter):
             return of_diagonal(np.asarray(operation.data[0]), wires)
         has_own_matrix = operation.has_matrix and (len(wires) == 1 or isinstance(operation, qml.QubitUnitary | Pow))
         if operation.has_decomposition and not has_own_matrix:
-            return self.all_ops(operation.decomposition())
-        if not operation.has_matrix:
-            raise InputError(f"{operation.name!r:.40} is not a unitary gate, so the circuit is not one matrix")
-        return self.by_matrix(operation.name, wires, lambda: np.asarray(operation.matrix()))
-
-
-def _under(ops: Ops, controls: Sequence[int], operation: Any) -> Ops:
-    values = operation.hyperparameters["control_values"]
-    return controlled(ops, controls, [wire for wire, value in zip(controls, values, strict=True) if not value])
+            return joined(map(self.ops, operation.decomposition()))
+        return self.by_matrix(operation.name, wires, operation.has_matrix, operation.matrix)
 
 
 def _is_allocation(operation: Any) -> bool:

@@ -4,10 +4,9 @@ from contextlib import suppress
 from typing import Any
 
 from thsynth import Circuit, InputError, NoResultError, synthesize
+from thsynth.plugins._libraries import check_keywords
 
 __all__ = ["reduce_toffolis"]
-
-_KEYWORDS = ("strategy", "without", "seed", "options", "progress", "assume_valid")
 
 
 def reduce_toffolis(
@@ -25,8 +24,7 @@ def reduce_toffolis(
 
     if not isinstance(bloq, Bloq):
         raise InputError(f"reduce_toffolis takes a Bloq, not {bloq!r:.40}")
-    if unknown := keywords.keys() - _KEYWORDS:
-        raise InputError(f"{min(unknown)!r} does not apply to a bloq. The other keywords are {', '.join(_KEYWORDS)}")
+    check_keywords(keywords, "assume_valid")
     quiet = {name: value for name, value in keywords.items() if name != "progress"}
     with suppress(NoResultError):  # A bad option is refused even if the bloq needs no search.
         synthesize(Circuit(1), time_limit=time_limit, jobs=jobs, **quiet)

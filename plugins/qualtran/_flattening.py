@@ -119,8 +119,7 @@ class Flattener:
         ops, width = self.flat(bloq.subbloq).ops, bloq.signature.n_qubits()
         spec = zip(bloq.ctrl_spec.qdtypes, bloq.ctrl_spec.cvs, strict=True)
         values = [bit for dtype, values in spec for value in values.flat for bit in dtype.to_bits(value)]
-        negative = [wire for wire, value in enumerate(values) if not value]
-        return _in_place(controlled(moved(ops, range(len(values), width)), range(len(values)), negative), width)
+        return _in_place(controlled(moved(ops, range(len(values), width)), range(len(values)), values), width)
 
     def _composed(self, composite: Any) -> Flat:
         lefts = list(composite.signature.lefts())

@@ -144,6 +144,7 @@ def test_pennylanes_arrays_are_still_arrays():
         (QuantumScript([qml.X(0), qml.BitFlip(0.1, 0)]), "operation 1: 'BitFlip' is not a unitary gate"),
         (qml.RX([0.1, 0.2], 0), "batch of parameters"),
         (qml.StatePrep([0, 1], 0), "StatePrep is no gate"),
+        (qml.DiagonalQubitUnitary([1, 2, -0.5, 1], [0, 1]), "not unitary"),
         (qml.QNode(lambda angle: qml.state(), qml.device("default.qubit")), "needs arguments"),
         (QuantumScript([qml.Identity(range(11)), qml.QubitUnitary(np.eye(4) - 0.5, [0, 1])]), "only a matrix"),
     ],

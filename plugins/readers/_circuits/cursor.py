@@ -11,13 +11,13 @@ _DEEPEST = 100
 
 
 class Cursor:
-    """Positions count instructions. Errors inside `numbered` name the current one."""
+    """Positions count units, such as instructions. Errors inside `numbered` name the current one."""
 
-    def __init__(self, poll: Poll) -> None:
-        self.poll, self.position = poll, 0
+    def __init__(self, poll: Poll, unit: str = "instruction") -> None:
+        self.poll, self.position, self._unit = poll, 0, unit
 
     def describe(self, position: int) -> str:
-        return f"instruction {position}"
+        return f"{self._unit} {position}"
 
     @contextmanager
     def numbered(self) -> Iterator[None]:

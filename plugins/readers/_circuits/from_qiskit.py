@@ -29,8 +29,8 @@ from qiskit.quantum_info import DensityMatrix, Operator, Statevector
 
 from thsynth import InputError, LimitError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Cursor
-from thsynth.plugins.readers._circuits.meanings import Scratch, on_wires, scratch_of
-from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, phase, power
+from thsynth.plugins.readers._circuits.meanings import on_wires
+from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, joined, phase, power, scratch_of
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.qiskit_meanings import function_of, is_preparation, ops_by_meaning, state_of
 from thsynth.plugins.readers._circuits.standard import STANDARD
@@ -76,7 +76,7 @@ class _Converter:
     def __init__(self, terms: Source, by_meaning: bool = True) -> None:
         self._cursor = Cursor(terms.poll)
         self._program = Program(self._cursor, terms)
-        self._scratch, self._by_meaning = Scratch(self._program), by_meaning
+        self._by_meaning = by_meaning
 
     def read(self, circuit: Any) -> Reading:
         program, places = self._program, self._declare(circuit)
@@ -93,7 +93,7 @@ class _Converter:
                     bit, body = _correction(operation)
                     program.correct(program.outcomes.get(bits[bit]), on_wires(self._circuit(body), wires))
                 else:
-                    program.add(self._scratch.placed(self._ops(operation, wires)), operation.name)
+                    program.add(program.with_scratch(self._ops(operation, wires)), operation.name)
         if circuit.layout is None:
             return program.reading()
         self._undo_routing(circuit, places)
@@ -160,20 +160,13 @@ class _Converter:
         if variable not in body.parameters:
             return power(self._circuit(body), len(values))
         limits.check_length(len(values) * len(body.data), "gates")
-        ops: Ops = []
-        for value in values:
-            ops += self._circuit(body.assign_parameters({variable: value}))
-            limits.check_length(len(ops), "gates")
-        return ops
+        return joined(self._circuit(body.assign_parameters({variable: value})) for value in values)
 
     def _circuit(self, circuit: Any) -> Ops:
         """On the wires from 0."""
         places = {bit: place for place, bit in enumerate(circuit.qubits)}
-        ops = phase(float(circuit.global_phase)) if circuit.global_phase else []
-        for inner in circuit.data:
-            ops += self._ops(inner.operation, [places[bit] for bit in inner.qubits])
-            limits.check_length(len(ops), "gates")
-        return ops
+        ops = joined(self._ops(inner.operation, [places[bit] for bit in inner.qubits]) for inner in circuit.data)
+        return phase(float(circuit.global_phase)) + ops if circuit.global_phase else ops
 
 
 def _registers(circuit: Any, qubits: Sequence[Any]) -> dict[str, Sequence[int]]:
@@ -203,7 +196,7 @@ def _is_plainly_controlled(operation: Any) -> bool:
 
 
 def _with_controls(ops: Ops, controls: Sequence[int], owner: Any) -> Ops:
-    return controlled(ops, controls, [wire for bit, wire in enumerate(controls) if not owner.ctrl_state >> bit & 1])
+    return controlled(ops, controls, [owner.ctrl_state >> bit & 1 for bit in range(len(controls))])
 
 
 def _is_whole(modifier: Any) -> bool:

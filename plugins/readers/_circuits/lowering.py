@@ -10,7 +10,7 @@ import numpy as np
 
 from thsynth import Circuit, Gate, OtherGate, Reading, Signature, Source, limits
 from thsynth.algebra import Integers, controlled_x
-from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, h, is_sign, x
+from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, global_angle, h, is_sign, x
 from thsynth.plugins.readers._circuits.run_lowering import lowered
 from thsynth.plugins.readers._lines import Poll
 from thsynth.plugins.readers._matrices.rounding import NOISE, half_turn, phase_note
@@ -18,7 +18,7 @@ from thsynth.plugins.readers._matrices.rounding import NOISE, half_turn, phase_n
 _MINUS = (x(0) + h(0)) * 4
 
 
-def circuit_of(
+def real_reading(
     ops: Ops,
     runs: Sequence[Integers],
     qubits: int,
@@ -29,7 +29,7 @@ def circuit_of(
 ) -> Reading:
     """Gates with many controls share the clean wires that the source allows."""
     poll, clean = source.poll, _clean_wires(qubits, width, source)
-    angle = math.fsum(op.angle for op in ops if not op.wires)
+    angle = global_angle(ops)
     has_signs = any(op.kind == "phase" and op.wires for op in ops) or any((run[:, 0] == RUN_SIGN).any() for run in runs)
     known: dict[Op, tuple[bytes, bytes]] = {}
     codes, operands, waiting = bytearray(), bytearray(), bytearray(width)

@@ -1,7 +1,7 @@
 """Ops for what libraries give as a matrix, a formula or a sum, where their own gates are too many or not real.
 
-These ops are part of the input that a result is proved against, so they are plain and not short. A negative wire is
-scratch: it starts and ends at 0.
+These ops are part of the input that a result is proved against, so they are plain and not short. Their negative
+wires are scratch.
 """
 
 import cmath
@@ -12,30 +12,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth import Network
-from thsynth.plugins.readers._circuits.ops import PI, Ops, inverse, moved, phase, x
+from thsynth import InputError, Network
+from thsynth.plugins.readers._circuits.ops import PI, Ops, inverse, moved, phase, scratch_of, within, x
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.standard import STANDARD
 
 _CLOSE = 1e-12
-
-
-class Scratch:
-    """The ancillas of a program that its negative wires stand for."""
-
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self.wires: list[int] = []
-
-    def placed(self, ops: Ops) -> Ops:
-        if not (needed := scratch_of(ops)):
-            return ops
-        self.wires += self._program.declare(max(0, needed - len(self.wires)), ancillas=True)
-        return moved(ops, {wire: self.wires[~wire] if wire < 0 else wire for op in ops for wire in op.wires})
-
-
-def scratch_of(ops: Ops) -> int:
-    return -min(0, min((wire for op in ops for wire in op.wires), default=0))
 
 
 def on_wires(ops: Ops, wires: Sequence[int]) -> Ops:
@@ -59,6 +41,8 @@ def of_matrix(matrix: NDArray[Any], wires: Sequence[int], program: Program) -> O
 
 def of_diagonal(entries: NDArray[Any], wires: Sequence[int]) -> Ops:
     """A phase for each product of wires, by the Möbius transform. The first wire is the highest bit."""
+    if not np.allclose(np.abs(entries), 1):
+        raise InputError("a diagonal gate is not unitary unless each of its entries has the size 1")
     turns = np.angle(entries) / PI
     nearest = np.round(4 * turns) / 4  # These add up without error.
     turns = np.where(np.abs(turns - nearest) < _CLOSE, nearest, turns)
@@ -102,7 +86,7 @@ def of_network(network: Network, wires: Sequence[int]) -> Ops:
         sums.append(frozenset([last]) if is_and else sum_of(left) ^ sum_of(right))
     output = onto(-1, sum_of(int(network.roots[0])))
     use = x(-1, wires[-1]) if len(wires) > network.inputs else phase(PI, -1)
-    return ops + output + use + output + inverse(ops)
+    return within(ops, output + use + output)
 
 
 def of_sum(terms: Iterable[Sequence[Sequence[int] | None]], target: Sequence[int]) -> Ops:

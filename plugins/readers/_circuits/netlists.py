@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from thsynth import InputError, LimitError, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines, check_expansion, count
-from thsynth.plugins.readers._circuits.ops import Ops, inverse, power
+from thsynth.plugins.readers._circuits.ops import Ops, inverse, joined, power
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.runs import NETLIST, Runs
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
@@ -17,26 +17,8 @@ from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
 GateReader = Callable[[Program, str, Sequence[int], Sequence[int]], Ops]
 """From a name in lower case, the wires and the negated ones among them."""
 
-_SIMPLE = (
-    "x",
-    "not",
-    "cnot",
-    "cx",
-    "ccx",
-    "tof",
-    "toffoli",
-    "t1",
-    "t2",
-    "t3",
-    "z",
-    "zd",
-    "cz",
-    "ccz",
-    "h",
-    "swap",
-    "f2",
-    "f3",
-)
+_FLIPS = ("x", "not", "cnot", "cx", "ccx", "tof", "toffoli", "t1", "t2", "t3")
+_SIMPLE = (*_FLIPS, "z", "zd", "cz", "ccz", "h", "swap", "f2", "f3")
 _MOST_REMARKS = 100
 _REMARK = re.compile(r"(?i)\.(?!(?:inver\w*|reversed?|adjoint|phase|perm\w*|repeat|include|import)$)[a-z]\w*")
 _GATE = re.compile(r"([^\s,(^]++(?: *\((?:[^()]|\([^()]*\))*\))?)(?: *\^ *(\d{1,18}))?(?![^\s,])(.*)")
@@ -152,11 +134,8 @@ class Netlist:
         if len(operands) != len(block.parameters):
             raise InputError(f"{name[:40]!r} takes {count(len(block.parameters), 'wire')}, not {len(operands)}")
         if (name, operands) not in self._expanded:
-            ops: Ops = []
             wires = ChainMap(dict(zip(block.parameters, operands, strict=True)), self.wires)
-            for more, _ in self._gates(self.statements(block.start, block.end), wires):
-                limits.check_length(len(ops) + len(more), "gates")
-                ops += more
+            ops = joined(more for more, _ in self._gates(self.statements(block.start, block.end), wires))
             self._expanded[name, operands], self.lines.position = ops, call
         return self._expanded[name, operands]
 

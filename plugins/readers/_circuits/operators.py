@@ -12,8 +12,8 @@ from thsynth.algebra import Integers
 from thsynth.plugins.readers._circuits.ancillas import without_claims
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
 from thsynth.plugins.readers._circuits.keeping import from_phase
-from thsynth.plugins.readers._circuits.lowering import circuit_of
-from thsynth.plugins.readers._circuits.ops import Op, Ops, is_real, moved, written_out
+from thsynth.plugins.readers._circuits.lowering import real_reading
+from thsynth.plugins.readers._circuits.ops import Op, Ops, is_real, moved, wires_of, written_out
 from thsynth.plugins.readers._circuits.recovery import NotRecoveredError, recovered
 from thsynth.plugins.readers._circuits.simulation import is_exact, operator_of
 from thsynth.plugins.readers._numbers import eighths
@@ -54,7 +54,7 @@ class Listing:
         claimed = _claimed(ops)
         if claimed and not self._is_open and min(claimed) >= self.qubits:
             (ops, width), runs = without_claims(written_out(ops, runs), self.qubits, width, self.cursor), ()
-        return circuit_of(ops, runs, self.qubits, width, self.signature, self.source)
+        return real_reading(ops, runs, self.qubits, width, self.signature, self.source)
 
     def with_foreign(self, foreign: Sequence[Foreign], typed_error: float) -> Reading:
         """`typed_error` is how far a decimal angle may be from what was meant."""
@@ -83,7 +83,7 @@ class Listing:
             return attrs.evolve(
                 attrs.evolve(self, ops=[op for op in ops if op.kind != "other"], runs=()).real(), notes=notes
             )
-        reading = circuit_of(ops, (), self.qubits, self.width, self.signature, self.source, others)
+        reading = real_reading(ops, (), self.qubits, self.width, self.signature, self.source, others)
         return attrs.evolve(reading, notes=notes)
 
     def _apart(self, foreign: Sequence[Foreign], places: Mapping[int, int]) -> tuple[Ops, list[OtherGate]]:
@@ -140,7 +140,7 @@ class Listing:
         raise NotRecoveredError(ands[0].position)
 
     def _dense(self, culprit: Foreign, typed_error: float) -> Reading:
-        used = sorted({wire for op in self.ops for wire in op.wires})
+        used = wires_of(self.ops)
         data = [wire for wire in used if wire < self.qubits] or [0]
         place, gate = self.cursor.describe(culprit.position), f"the gate {culprit.gate[:40]!r}"
         stray = f"{place}: {gate} is neither real nor part of a Toffoli that was found"

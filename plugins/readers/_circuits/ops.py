@@ -47,6 +47,19 @@ def swap(a: int, b: int) -> Ops:
     return x(b, a) + x(a, b) + x(b, a)
 
 
+def within(basis: Ops, ops: Ops) -> Ops:
+    return basis + ops + inverse(basis)
+
+
+def joined(parts: Iterable[Ops]) -> Ops:
+    """One after another, refused as soon as they pass the limit."""
+    ops: Ops = []
+    for part in parts:
+        limits.check_length(len(ops) + len(part), "gates")
+        ops += part
+    return ops
+
+
 def gathered(places: Sequence[int], homes: Sequence[int]) -> Ops:
     """Swaps that bring what is on wire `places[i]` to wire `homes[i]`."""
     home_of = dict(zip(places, homes, strict=True))
@@ -58,19 +71,35 @@ def gathered(places: Sequence[int], homes: Sequence[int]) -> Ops:
     return ops
 
 
-def half_turns(op: Op) -> int | None:
-    """The angle as a multiple of π, if it is one."""
-    turn = eighths(op.angle)
-    return None if turn is None or turn % 4 else turn // 4
+def wires_of(ops: Ops) -> list[int]:
+    return sorted({wire for op in ops for wire in op.wires})
+
+
+def scratch_of(ops: Ops) -> int:
+    """How many wires they need that start and end at 0. Those have the numbers -1, -2 and so on."""
+    return -min(0, min((wire for op in ops for wire in op.wires), default=0))
+
+
+def global_angle(ops: Ops) -> float:
+    return math.fsum(op.angle for op in ops if not op.wires)
 
 
 def is_sign(op: Op) -> bool:
-    return op.kind == "phase" and bool((half_turns(op) or 0) % 2)
+    return op.kind == "phase" and _eighths_in_a_turn(op.angle) == 4
 
 
 def is_real(ops: Ops) -> bool:
     """Whether the only phases are signs, but for a global one."""
-    return not any(op.angle and op.wires and half_turns(op) is None for op in ops)
+    return all(_eighths_in_a_turn(op.angle) in (0, 4) for op in ops if op.angle and op.wires)
+
+
+def is_wholly_real(ops: Ops) -> bool:
+    """Whether the global phase is a sign too, to within the rounding of its parts."""
+    return is_real(ops) and abs(math.remainder(global_angle(ops), PI)) < 1e-12
+
+
+def _eighths_in_a_turn(angle: float) -> int | None:
+    return None if (whole := eighths(angle)) is None else whole % 8
 
 
 def moved(ops: Ops, places: Sequence[int] | Mapping[int, int]) -> Ops:
@@ -96,18 +125,17 @@ def inverse(ops: Ops) -> Ops:
     return [op._replace(angle=-op.angle) if op.angle else op for op in reversed(ops)]
 
 
-def controlled(ops: Ops, controls: Sequence[int], negative: Iterable[int] = ()) -> Ops:
-    """The ops when the controls are 1, or 0 for those that are also in `negative`."""
+def controlled(ops: Ops, controls: Sequence[int], values: Iterable[object] = ()) -> Ops:
+    """The ops when the controls have these truth values. Any control past the last value must be 1."""
     if not controls:
         return ops
     before, core, after = conjugation(ops)
-    flips = [op for wire in negative for op in x(wire)]
+    flips = [op for wire, value in zip(controls, values, strict=False) if not value for op in x(wire)]
     guarded: dict[Op, Ops] = {}
     for op in set(core):
         if op.kind == "h":
             (wire,) = op.wires
-            to_x = [*phase(PI / 2, wire), op, *phase(PI / 4, wire)]
-            guarded[op] = [*to_x, *x(*controls, wire), *inverse(to_x)]
+            guarded[op] = within([*phase(PI / 2, wire), op, *phase(PI / 4, wire)], x(*controls, wire))
         else:
             guarded[op] = [Op(op.kind, (*controls, *op.wires), op.angle)]
     return [*flips, *before, *[each for op in core for each in guarded[op]], *after, *flips]

@@ -14,7 +14,7 @@ from thsynth.plugins.readers._circuits import keeping
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import Cursor, count
 from thsynth.plugins.readers._circuits.operators import KEEP_THEM, Foreign, Listing
-from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, is_real, is_sign, moved
+from thsynth.plugins.readers._circuits.ops import RUN_SIGN, Op, Ops, is_real, is_sign, moved, scratch_of, wires_of
 from thsynth.plugins.readers._circuits.recognition import as_real
 from thsynth.plugins.readers._circuits.simulation import is_exact
 from thsynth.plugins.readers._circuits.standard import Standard
@@ -48,6 +48,7 @@ class Program:
         self._runs: list[Integers] = []
         self._in_runs = 0  # ops, beyond the one that stands for each
         self._qubits = 0
+        self._scratch: list[int] = []
         self._foreign: list[Foreign] = []
         self._one_qubit_gates: dict[tuple[Standard, tuple[float, ...]], Ops] = {}
         self._typed_error = 0.0
@@ -66,6 +67,13 @@ class Program:
             self.registers[name] = range(first, first + number)
         self._qubits += 0 if ancillas else number
         return range(first, first + number)
+
+    def with_scratch(self, ops: Ops) -> Ops:
+        """With ancillas for their negative wires. All gates share these."""
+        if not (needed := scratch_of(ops)):
+            return ops
+        self._scratch += self.declare(max(0, needed - len(self._scratch)), ancillas=True)
+        return moved(ops, {wire: self._scratch[~wire] if wire < 0 else wire for wire in wires_of(ops)})
 
     def add(self, ops: Ops, gate: str, other: OtherGate | None = None) -> None:
         """`gate` names the ops in messages. `other` is what stands for them if they are kept."""
@@ -147,7 +155,7 @@ class Program:
     def correct(self, outcome: Outcome | None, ops: Ops) -> None:
         """The ops act if the outcome was 1. None stands for a bit that holds no outcome."""
         if outcome and self.keeps and not self.is_ancilla[outcome.wire]:
-            if wires := sorted({wire for op in ops for wire in op.wires}):
+            if wires := wires_of(ops):
                 conditions = dict.fromkeys(keeping.VERSIONS, f"c{outcome.op} == 1")
                 self.keep(keeping.conditional(keeping.from_ops("", ops, wires), conditions))
             return

@@ -7,7 +7,7 @@ from thsynth import InputError, LimitError, Reading, Source, limits
 from thsynth.plugins.readers._circuits.cursor import Lines
 from thsynth.plugins.readers._circuits.keeping import plain
 from thsynth.plugins.readers._circuits.operators import KEEP_THEM
-from thsynth.plugins.readers._circuits.ops import Ops
+from thsynth.plugins.readers._circuits.ops import Ops, joined
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.qasm_declarations import DECLARATIONS, Declarations, version_of
 from thsynth.plugins.readers._circuits.qasm_gates import SIMPLE, Gates
@@ -196,11 +196,7 @@ class _Qasm:
         if scope is self._globals and len(repeats) == 1:
             self._wires.update(zip(call.operands, repeats[0], strict=True))
         self._count(call.size * len(repeats) - 1)
-        ops: Ops = []
-        for each in repeats:
-            ops += self.gates.expand(call, each, scope)
-            limits.check_length(len(ops), "gates")
-        return ops, call.name
+        return joined(self.gates.expand(call, each, scope) for each in repeats), call.name
 
     def _operate(self, keyword: str, rest: str, text: str, scope: Scope) -> None:
         """What acts on qubits and is no gate."""

@@ -10,7 +10,7 @@ from thsynth import InputError, LimitError, limits
 from thsynth.plugins.readers._circuits.arithmetic import Real
 from thsynth.plugins.readers._circuits.cursor import count
 from thsynth.plugins.readers._circuits.operators import KEEP_THEM
-from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, controlled, moved, phase, power
+from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, controlled, joined, moved, phase, power
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.qasm_loops import Loop, least_gates
 from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
@@ -199,7 +199,7 @@ class Gates:
             ops = self._program.standard(gate, list(map(self._program.angle, angles)), targets)
         for exponent in reversed(exponents):
             ops = power(ops, exponent)
-        return controlled(ops, controls, [wire for wire, sign in zip(controls, signs, strict=True) if not sign])
+        return controlled(ops, controls, signs)
 
     def _standard(self, name: str, wires: int, modified: bool) -> Standard:
         # With modifiers, the operands do not tell how many controls the likes of mcx have.
@@ -231,10 +231,7 @@ class Gates:
     def _body(self, gate: Definition, angles: tuple[Real, ...]) -> Ops:
         """On the wires from 0."""
         if (gate, angles) not in self._expanded:
-            ops: Ops = []
-            for call, places, scope in self.calls_in(gate, angles):
-                ops += self.expand(call, places, scope)
-                limits.check_length(len(ops), "gates")
+            ops = joined(self.expand(*each) for each in self.calls_in(gate, angles))
             self._expanded[gate, angles] = self._program.simplified(ops, gate.wires)
         return self._expanded[gate, angles]
 

@@ -1,17 +1,15 @@
 """Under --keep-other-gates: the statements of OpenQASM that stay, as they were written."""
 
-import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from thsynth import InputError, OtherGate
 from thsynth.plugins.readers._circuits import keeping
-from thsynth.plugins.readers._circuits.ops import Ops, is_real
+from thsynth.plugins.readers._circuits.ops import is_wholly_real
 from thsynth.plugins.readers._circuits.program import Program
 from thsynth.plugins.readers._circuits.qasm_gates import IN_BOTH_VERSIONS, Call, Definition, Gates
 from thsynth.plugins.readers._circuits.qasm_scope import Register, Scope
 from thsynth.plugins.readers._circuits.qasm_syntax import NAME, Statement
-from thsynth.plugins.readers._numbers import eighths
 
 _PLAIN_ANGLE = re.compile(r"-?(?:[\d.]+(?:e-?\d+)?|(?:[\d.]+ ?\* ?)?pi(?: ?[/*] ?-?[\d.]+)?)")
 _TEST = re.compile(rf"\s*(!?)\s*({NAME}\s*(?:\[[^\]]*\])?)\s*(?:==\s*(\w+)\s*)?")
@@ -77,7 +75,7 @@ class Kept:
 
     def _add(self, call: Call, wires: Sequence[int], scope: Scope) -> None:
         gate, ops = call.gate, self._gates.expand(call, wires, scope)
-        if self._conditions is None and (not wires or _is_wholly_real(ops)):
+        if self._conditions is None and (not wires or is_wholly_real(ops)):
             self._program.add(ops, call.name)
         elif isinstance(gate, Definition) and not call.modifiers and any(len(op.wires) > 2 for op in ops):
             for inner, places, names in self._gates.calls_in(gate, tuple(map(scope.real, call.angles))):
@@ -111,8 +109,3 @@ class Kept:
             qasm = dict.fromkeys(keeping.VERSIONS, "") | {self._globals.version: escaped}
             self._program.keep(OtherGate(call.name, (), qasm=qasm))
         return True
-
-
-def _is_wholly_real(ops: Ops) -> bool:
-    turn = eighths(math.fsum(op.angle for op in ops if not op.wires))
-    return is_real(ops) and turn is not None and not turn % 4

@@ -162,8 +162,8 @@ class _Quipper:
         conditions = [(label, sign) for label, sign in each.controls if label in scope.bits]
         controls = [(scope.wire(label), sign) for label, sign in each.controls if label not in scope.bits]
         controls += [] if each.fixed else scope.controls
-        negative = [wire for wire, sign in controls if not sign]
-        ops = controlled(inverse(ops) if each.inverted else ops, [wire for wire, _ in controls], negative)
+        wires, signs = [wire for wire, _ in controls], [sign for _, sign in controls]
+        ops = controlled(inverse(ops) if each.inverted else ops, wires, signs)
         if not conditions:
             self.program.add(ops, each.name or each.kind)
             return ops, each.name or each.kind

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from thsynth import InputError
-from thsynth.plugins.readers._circuits.ops import PI, controlled, h, phase, x
+from thsynth.plugins.readers._circuits.ops import PI, controlled, h, phase, within, x
 from thsynth.plugins.readers._circuits.standard import STANDARD, Standard
 
 _NAMES = {"not": "x", "X": "x", "Y": "y", "Z": "z", "H": "h", "S": "s", "T": "t", "swap": "swap"}
@@ -14,7 +14,7 @@ GATES = {
     "E": Standard(0, 1, lambda a: phase(-PI / 2, a) + h(a) + phase(3 * PI / 4)),
     "iX": Standard(0, 1, lambda a: x(a) + phase(PI / 2)),
     "omega": Standard(0, 1, lambda a: phase(PI / 4)),
-    "W": Standard(0, 2, lambda a, b: x(a, b) + controlled(h(a), [b]) + x(a, b)),
+    "W": Standard(0, 2, lambda a, b: within(x(a, b), controlled(h(a), [b]))),
 }
 _OLD_NAMES = {"QNot": "not", "QMultinot": "multinot", "QHad": "H", "QSwap": "swap", "QW": "W"}
 

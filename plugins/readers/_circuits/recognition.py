@@ -61,7 +61,7 @@ def _on_cube(ops: Ops, states: NDArray[np.intp], width: int, target: int | None 
     """Controlled by the wires on which all the states agree."""
     values = {wire: set((states >> width - 1 - wire & 1).tolist()) for wire in range(width) if wire != target}
     controls = [wire for wire, seen in values.items() if len(seen) == 1]
-    return controlled(ops, controls, [wire for wire in controls if values[wire] == {0}])
+    return controlled(ops, controls, [1 in values[wire] for wire in controls])
 
 
 def _is_identity(ops: Ops, width: int, cursor: Cursor) -> bool:

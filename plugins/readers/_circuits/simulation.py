@@ -8,7 +8,7 @@ import numpy as np
 from thsynth import InputError, LimitError, Reading, limits
 from thsynth.algebra import Integers, lowest_terms
 from thsynth.plugins.readers._circuits.cursor import Cursor
-from thsynth.plugins.readers._circuits.ops import Ops
+from thsynth.plugins.readers._circuits.ops import Ops, global_angle
 from thsynth.plugins.readers._matrices import grids, rounding
 from thsynth.plugins.readers._numbers import ROOT_TWO, Exact, Number, eighths
 
@@ -33,8 +33,7 @@ def operator_of(ops: Ops, qubits: int, width: int, cursor: Cursor, typed_error: 
             f"a circuit with phase gates on {qubits} qubits and {width - qubits} ancillas is past the limit "
             f"of {limits.MAX_AMPLITUDES:,} amplitudes"
         )
-    phase = math.fsum(op.angle for op in ops if not op.wires)
-    ops = [op for op in ops if op.wires]
+    phase, ops = global_angle(ops), [op for op in ops if op.wires]
     inexact = 0 if is_exact(ops) else sum(eighths(op.angle) is None for op in ops)
     error = _STEP_ERROR * len(ops) + min(typed_error * inexact, _LOOSEST) if inexact else 0.0
     rows, exponent = evolve(ops, identity(qubits, width, exact=not inexact), qubits, cursor, error)

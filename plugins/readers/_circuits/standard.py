@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from thsynth import InputError
 from thsynth.plugins.readers._circuits.cursor import count
-from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, inverse, phase, swap, x
+from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, phase, swap, within, x
 
 
 class Standard(NamedTuple):
@@ -26,16 +26,12 @@ class Standard(NamedTuple):
 
     def on(self, wires: Sequence[int], negative: Iterable[int] = (), angles: Sequence[float] = ()) -> Ops:
         """On the last wires, with any wires before those as its controls."""
-        split = len(wires) - self.wires
+        split, negative = len(wires) - self.wires, set(negative)
         if split < 0:
             raise InputError(f"the gate needs {count(self.wires, 'wire')}, and has {len(wires)}")
-        if not set(negative).issubset(wires[:split]):
+        if not negative.issubset(wires[:split]):
             raise InputError("only a control can be negated")
-        return controlled(self.ops(*angles, *wires[split:]), wires[:split], negative)
-
-
-def _within(basis: Ops, ops: Ops) -> Ops:
-    return basis + ops + inverse(basis)
+        return controlled(self.ops(*angles, *wires[split:]), wires[:split], (wire not in negative for wire in wires))
 
 
 def _rz(angle: float, wire: int) -> Ops:
@@ -43,11 +39,11 @@ def _rz(angle: float, wire: int) -> Ops:
 
 
 def _rx(angle: float, wire: int) -> Ops:
-    return _within(h(wire), _rz(angle, wire))
+    return within(h(wire), _rz(angle, wire))
 
 
 def _r(angle: float, axis: float, wire: int) -> Ops:
-    return _within(phase(-axis, wire), _rx(angle, wire))
+    return within(phase(-axis, wire), _rx(angle, wire))
 
 
 def _u(theta: float, phi: float, lam: float, wire: int) -> Ops:
@@ -55,27 +51,27 @@ def _u(theta: float, phi: float, lam: float, wire: int) -> Ops:
 
 
 def _rzz(angle: float, a: int, b: int) -> Ops:
-    return _within(x(a, b), _rz(angle, b))
+    return within(x(a, b), _rz(angle, b))
 
 
 def _rxx(angle: float, a: int, b: int) -> Ops:
-    return _within(h(a) + h(b), _rzz(angle, a, b))
+    return within(h(a) + h(b), _rzz(angle, a, b))
 
 
 def _ryy(angle: float, a: int, b: int) -> Ops:
-    return _within(phase(PI / 2, a) + phase(PI / 2, b), _rxx(angle, a, b))
+    return within(phase(PI / 2, a) + phase(PI / 2, b), _rxx(angle, a, b))
 
 
 def _rzx(angle: float, a: int, b: int) -> Ops:
-    return _within(h(b), _rzz(angle, a, b))
+    return within(h(b), _rzz(angle, a, b))
 
 
 def _xx_and_yy(sign: int, angle: float, axis: float, a: int, b: int) -> Ops:
-    return _within(phase(sign * axis, a), _rxx(angle / 2, a, b) + _ryy(sign * angle / 2, a, b))
+    return within(phase(sign * axis, a), _rxx(angle / 2, a, b) + _ryy(sign * angle / 2, a, b))
 
 
 def _pswap(angle: float, a: int, b: int) -> Ops:
-    return _within(x(a, b), phase(angle, b)) + swap(a, b)
+    return within(x(a, b), phase(angle, b)) + swap(a, b)
 
 
 def _rccx(a: int, b: int, c: int) -> Ops:
@@ -98,8 +94,8 @@ STANDARD: dict[str, Standard] = {
     "sdg": Standard(0, 1, lambda a: phase(-PI / 2, a)),
     "t": Standard(0, 1, lambda a: phase(PI / 4, a)),
     "tdg": Standard(0, 1, lambda a: phase(-PI / 4, a)),
-    "sx": Standard(0, 1, lambda a: _within(h(a), phase(PI / 2, a))),
-    "sxdg": Standard(0, 1, lambda a: _within(h(a), phase(-PI / 2, a))),
+    "sx": Standard(0, 1, lambda a: within(h(a), phase(PI / 2, a))),
+    "sxdg": Standard(0, 1, lambda a: within(h(a), phase(-PI / 2, a))),
     "p": Standard(1, 1, phase),
     "rx": Standard(1, 1, _rx),
     "ry": Standard(1, 1, lambda angle, a: _r(angle, PI / 2, a)),
@@ -135,14 +131,14 @@ STANDARD |= {alias: STANDARD[name] for alias, name in _ALIASES.items()}
 
 # Other tools give some of these names other meanings in OpenQASM 2, which Braket does not write.
 BRAKET: dict[str, Standard] = {
-    "cphaseshift00": Standard(1, 2, lambda angle, a, b: _within(x(a) + x(b), phase(angle, a, b))),
-    "cphaseshift01": Standard(1, 2, lambda angle, a, b: _within(x(a), phase(angle, a, b))),
-    "cphaseshift10": Standard(1, 2, lambda angle, a, b: _within(x(b), phase(angle, a, b))),
+    "cphaseshift00": Standard(1, 2, lambda angle, a, b: within(x(a) + x(b), phase(angle, a, b))),
+    "cphaseshift01": Standard(1, 2, lambda angle, a, b: within(x(a), phase(angle, a, b))),
+    "cphaseshift10": Standard(1, 2, lambda angle, a, b: within(x(b), phase(angle, a, b))),
     "pswap": Standard(1, 2, _pswap),
     "xy": Standard(1, 2, lambda angle, a, b: _xx_and_yy(1, -angle, 0, a, b)),
-    "gpi": Standard(1, 1, lambda axis, a: _within(phase(-axis, a), x(a))),
+    "gpi": Standard(1, 1, lambda axis, a: within(phase(-axis, a), x(a))),
     "gpi2": Standard(1, 1, lambda axis, a: _r(PI / 2, axis, a)),
-    "ms": Standard(3, 2, lambda p, q, angle, a, b: _within(phase(-p, a) + phase(-q, b), _rxx(angle, a, b))),
+    "ms": Standard(3, 2, lambda p, q, angle, a, b: within(phase(-p, a) + phase(-q, b), _rxx(angle, a, b))),
 }
 _BRAKET_ALIASES = {"si": "sdg", "ti": "tdg", "v": "sx", "vi": "sxdg", "phaseshift": "p", "prx": "r"}
 _BRAKET_ALIASES |= {"xx": "rxx", "yy": "ryy", "zz": "rzz"}

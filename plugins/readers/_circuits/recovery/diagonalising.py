@@ -10,7 +10,7 @@ import math
 
 from thsynth import Circuit, Gate
 from thsynth.algebra import Clifford, Frame, Pauli, gf2
-from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, h, moved, x
+from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, h, moved, wires_of, within, x
 from thsynth.plugins.readers._circuits.recovery.turns import (
     EIGHTH,
     HALF,
@@ -46,7 +46,7 @@ class _Cliffords:
 
 def diagonalised(ops: Ops, spend: Spend) -> Ops | None:
     """Equal ops, or None if they are not unitary, too wide, or plainly not real."""
-    wires = sorted({wire for op in ops for wire in op.wires})
+    wires = wires_of(ops)
     if len(wires) > _MOST_WIRES or not all(map(_is_unitary_and_small, ops)):
         return None
     unit = len(wires)
@@ -94,7 +94,7 @@ def _expanded(op: Op) -> Ops:
     if op.kind == "phase" and op.wires:
         return on_parities(HALF, op.wires, op.position)
     if op.kind == "x" and len(op.wires) > 2:
-        return h(op.wires[-1]) + on_parities(HALF, op.wires, op.position) + h(op.wires[-1])
+        return within(h(op.wires[-1]), on_parities(HALF, op.wires, op.position))
     return [op]
 
 

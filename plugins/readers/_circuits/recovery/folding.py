@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
-from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, h, phase, x
+from thsynth.plugins.readers._circuits.ops import PI, Op, Ops, h, phase, wires_of, x
 from thsynth.plugins.readers._circuits.recovery.polynomials import (
     ONE,
     Monomial,
@@ -45,7 +45,7 @@ def folded(ops: Ops, spend: Spend, with_ands: bool = False) -> Ops:
             folding.hadamard(op.wires[0], ands.get(index))
         else:
             folding.apply(op)
-    return folding.finished(sorted({wire for op in ops for wire in op.wires}))
+    return folding.finished(wires_of(ops))
 
 
 def _before_phases(ops: Ops) -> dict[int, int]:
