@@ -3,10 +3,13 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import thsynth
-from thsynth import Circuit, Gate, InputError, NoResultError, OtherGate, Result, Source
+from thsynth import Circuit, Gate, InputError, NoResultError, OtherGate
+
+if TYPE_CHECKING:  # Every transpilation in Qiskit loads this module, so it stays light.
+    from thsynth import Result, Source
 
 SEARCH_KEYWORDS = ("time_limit", "strategy", "without", "seed", "jobs", "options", "progress")
 """Those of `synthesize` that steer the search, and leave the problem as it is. Every adapter takes them."""
@@ -18,13 +21,15 @@ def check_keywords(given: Iterable[str], *further: str) -> None:
         raise InputError(f"{min(unknown)!r} does not apply here. These keywords of synthesize do: {', '.join(known)}")
 
 
-def with_fewer_toffolis(read: Callable[[Source], Any], keywords: Mapping[str, Any], own_ancillas: int) -> Result | None:
+def with_fewer_toffolis(
+    read: Callable[["Source"], Any], keywords: Mapping[str, Any], own_ancillas: int
+) -> "Result | None":
     """A result that keeps the other gates, if it beats the input. Unless it may measure, it adds no ancilla unasked."""
     check_keywords(keywords, "ancillas", "measure", "zero")
     added = keywords.get("ancillas", None if keywords.get("measure") else 0)
     ancillas = None if added is None else own_ancillas + added
     # Many controls are expanded within the cap, but count as they would with an ancilla.
-    reading, given = (read(Source(b"", keep_other_gates=True, ancillas=cap)) for cap in (ancillas, None))
+    reading, given = (read(thsynth.Source(b"", keep_other_gates=True, ancillas=cap)) for cap in (ancillas, None))
     with contextlib.suppress(NoResultError):
         terms: dict[str, Any] = {**keywords, "ancillas": ancillas}
         result = thsynth.synthesize(reading, keep_other_gates=True, **terms)
@@ -33,8 +38,8 @@ def with_fewer_toffolis(read: Callable[[Source], Any], keywords: Mapping[str, An
     return None
 
 
-def circuit_of(value: Circuit | Result, function: str) -> Circuit:
-    circuit = value.circuit if isinstance(value, Result) else value
+def circuit_of(value: "Circuit | Result", function: str) -> Circuit:
+    circuit = value.circuit if isinstance(value, thsynth.Result) else value
     if not isinstance(circuit, Circuit):
         raise InputError(f"{function} takes a Circuit or what synthesize returns, not {circuit!r:.40}")
     if not circuit.is_basic:
@@ -42,9 +47,9 @@ def circuit_of(value: Circuit | Result, function: str) -> Circuit:
     return circuit
 
 
-def gates_of(value: Circuit | Result, kind: type) -> Iterator[Gate | OtherGate]:
+def gates_of(value: "Circuit | Result", kind: type) -> Iterator[Gate | OtherGate]:
     """In order, with each K as two H. The gates that were kept must be the library's own, of this type."""
-    for gate in OtherGate.among(value.circuit, value.others) if isinstance(value, Result) else value:
+    for gate in OtherGate.among(value.circuit, value.others) if isinstance(value, thsynth.Result) else value:
         if isinstance(gate, OtherGate) and not isinstance(gate.source, kind):
             raise InputError(f"the result keeps the gate {gate.name!r:.40} of another format. Write it with emit")
         is_k = isinstance(gate, Gate) and gate.name == "k"

@@ -2,10 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from thsynth import Circuit, InputError
-
 if TYPE_CHECKING:  # Every transpilation loads this package, so it stays light.
-    from thsynth import Reading, Result
+    from thsynth import Circuit, Reading, Result
     from thsynth.plugins.qiskit._toffolis import ReduceToffolis
 
 __all__ = ["ReduceToffolis", "from_qiskit", "to_qiskit"]
@@ -19,49 +17,19 @@ def to_qiskit(circuit: "Circuit | Result", *, registers: bool | None = None) -> 
     A result that kept other gates comes by way of OpenQASM 2.
     """
     import attrs
-    from qiskit import AncillaRegister, ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2
-    from qiskit.circuit import Qubit
+    from qiskit import qasm2
 
     from thsynth import Result
+    from thsynth.plugins._libraries import circuit_of
+    from thsynth.plugins.qiskit._writing import blank, filled
 
-    if isinstance(circuit, Result) and circuit.others:
-        text = attrs.evolve(circuit, registers=circuit.registers if registers is None else registers).emit("qasm2")
-        return qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    ours = circuit_of(circuit, "to_qiskit")
     is_named = isinstance(circuit, Result) and circuit.registers if registers is None else registers
-    circuit = circuit.circuit if isinstance(circuit, Result) else circuit
-    if not isinstance(circuit, Circuit):
-        raise InputError(f"to_qiskit takes a Circuit or what synthesize returns, not {circuit!r:.40}")
-    names = dict(circuit.signature.registers if is_named else ()) or {"q": tuple(range(circuit.qubits))}
-    named = {name: QuantumRegister(len(wires), name) for name, wires in names.items()}
-    qubits = {wire: qubit for name, wires in names.items() for wire, qubit in zip(wires, named[name], strict=True)}
-    result = QuantumCircuit([qubits[wire] if wire in qubits else Qubit() for wire in range(circuit.qubits)])
-    result.add_register(*named.values())
-
-    def unused(name: str) -> str:
-        return unused(f"{name}_") if name in names else name
-
-    if circuit.ancillas:
-        result.add_register(AncillaRegister(circuit.ancillas, unused("anc")))
-    measured = sorted({gate.wires[0] for gate in circuit if gate.name == "measure"})
-    outcomes = {wire: ClassicalRegister(1, unused(f"m{wire}")) for wire in measured}
-    result.add_register(*outcomes.values())
-    both = QuantumCircuit(2, name="k")
-    both.h([0, 1])
-    k = both.to_gate()
-    for gate in circuit:
-        first, *rest = gate.wires
-        if gate.name in ("x", "cx", "ccx", "h"):
-            getattr(result, gate.name)(*gate.wires)
-        elif gate.name == "k":
-            result.append(k, gate.wires)
-        elif gate.name == "measure":
-            result.measure(first, outcomes[first][0])
-        elif gate.name in ("if_x", "if_z", "if_cx", "if_cz"):
-            with result.if_test((outcomes[first], 1)):
-                getattr(result, gate.name.removeprefix("if_"))(*rest)
-        else:
-            raise InputError(f"Qiskit has no counterpart of the gate {gate.name}")
-    return result
+    if isinstance(circuit, Result) and circuit.others:
+        text = attrs.evolve(circuit, registers=is_named).emit("qasm2")
+        return qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    names = dict(ours.signature.registers if is_named else ()) or {"q": tuple(range(ours.qubits))}
+    return filled(blank(ours.qubits, names), ours)
 
 
 def from_qiskit(value: Any) -> "Reading":
@@ -69,7 +37,7 @@ def from_qiskit(value: Any) -> "Reading":
 
     `.operator` is a Circuit if the gates are X, Z, H and swaps, with any controls on all but H.
     """
-    from thsynth.plugins.readers._circuits.from_qiskit import convert
+    from thsynth.plugins.qiskit._reading import convert
 
     return convert(value)
 

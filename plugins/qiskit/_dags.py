@@ -1,15 +1,15 @@
-"""A Qiskit DAG as real gates with other gates among them, and back."""
+"""A Qiskit DAG as real gates with other gates among them."""
 
 from collections.abc import Sequence
 from typing import Any
 
-from qiskit import AncillaRegister, ClassicalRegister
+from qiskit import AncillaRegister
 from qiskit.circuit import ControlledGate, Instruction, Measure, library
 from qiskit.circuit import Gate as QiskitGate
 
 from thsynth import Circuit, Gate, OtherGate, Reading, Signature
-from thsynth.plugins.qiskit import from_qiskit, to_qiskit
-from thsynth.plugins.qiskit._exact import controlled_x_gates, is_controlled_x
+from thsynth.plugins.qiskit import from_qiskit
+from thsynth.plugins.qiskit._exact import base_of, controlled_x_gates, is_controlled_x, named_wires
 
 _COMPOSITE = (QiskitGate, Instruction)  # what to_gate and to_instruction make of a circuit
 _DIAGONAL = (
@@ -40,52 +40,17 @@ def reading_of(dag: Any, has_ancilla: bool, borrows: bool = False) -> Reading:
             is_classical = any(wire not in wires for _, _, wire in dag.edges(node))
             diagonal = _diagonal_wires(operation, own)
             others.append(OtherGate(node.name, own, len(gates), diagonal=diagonal, classical=is_classical, source=node))
-    registers, named = {}, set[int]()
-    for name, register in dag.qregs.items():
-        if named.isdisjoint(members := [wires[qubit] for qubit in register]):  # Qiskit's registers may overlap.
-            registers[name] = members
-            named.update(members)
     clean = [wires[qubit] for each in dag.qregs.values() if isinstance(each, AncillaRegister) for qubit in each]
-    whole = Circuit(qubits, gates, Circuit.of(qubits, gates).ancillas, signature=Signature(registers))
+    signature = Signature(named_wires(dag.qregs.values(), wires))
+    whole = Circuit(qubits, gates, Circuit.of(qubits, gates).ancillas, signature=signature)
     return Reading(whole, others=others, declared=Signature(constants=dict.fromkeys(clean, 0)))
 
 
-def dag_of(like: Any, circuit: Circuit, others: Sequence[OtherGate]) -> Any:
-    """With the registers of `like`, and new ones for the circuit's ancillas and outcomes."""
-    dag, ours = like.copy_empty_like(), to_qiskit(circuit)
-    if circuit.ancillas:
-        dag.add_qreg(AncillaRegister(circuit.ancillas, _unused("anc", dag)))
-    bits = dict(zip(ours.qubits, dag.qubits, strict=True))
-    registers = {each: ClassicalRegister(1, _unused(each.name, dag)) for each in ours.cregs}
-    for old, new in registers.items():
-        dag.add_creg(new)
-        bits[old[0]] = new[0]
-    instructions = iter(ours.data)  # one for each gate
-    for item in OtherGate.among(circuit, others):
-        if isinstance(item, OtherGate):
-            dag.apply_operation_back(item.source.op, item.source.qargs, item.source.cargs, check=False)
-            continue
-        operation, qubits, clbits = (each := next(instructions)).operation, each.qubits, each.clbits
-        if item.name.startswith("if_"):
-            operation.condition = registers[operation.condition[0]], 1
-        dag.apply_operation_back(operation, [bits[bit] for bit in qubits], [bits[bit] for bit in clbits], check=False)
-    return dag
-
-
-def _unused(name: str, dag: Any) -> str:
-    return _unused(f"{name}_", dag) if name in dag.qregs or name in dag.cregs else name
-
-
 def _diagonal_wires(operation: Any, wires: Sequence[int]) -> Sequence[int]:
-    if _is_plainly_controlled(operation):
+    if (base := base_of(operation)) is not None:
         controls = operation.num_ctrl_qubits
-        return [*wires[:controls], *_diagonal_wires(operation.base_gate, wires[controls:])]
+        return [*wires[:controls], *_diagonal_wires(base, wires[controls:])]
     return wires if getattr(operation, "base_class", None) in _DIAGONAL else ()
-
-
-def _is_plainly_controlled(operation: Any) -> bool:
-    is_controlled = isinstance(operation, ControlledGate)
-    return is_controlled and operation.num_qubits == operation.num_ctrl_qubits + operation.base_gate.num_qubits
 
 
 def _as_circuit(operation: Any) -> Circuit | None:
@@ -95,8 +60,7 @@ def _as_circuit(operation: Any) -> Circuit | None:
 
 def _is_real(operation: Any) -> bool:
     if isinstance(operation, ControlledGate):
-        kinds = library.XGate | library.ZGate | library.SwapGate
-        return _is_plainly_controlled(operation) and isinstance(operation.base_gate, kinds)
+        return isinstance(base_of(operation), library.XGate | library.ZGate | library.SwapGate)
     if type(operation) in _COMPOSITE:
         definition = operation.definition
         is_plain = definition is not None and operation.num_qubits and not definition.parameters

@@ -1,7 +1,6 @@
-"""What the plugins for Qiskit's transpiler share."""
+"""What the reader and the plugins for Qiskit's transpiler share."""
 
 import functools
-import inspect
 import operator
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,26 +12,13 @@ from qiskit.circuit.library import XGate
 
 import thsynth
 from thsynth import Gate, InputError, NoResultError
+from thsynth.plugins._libraries import SEARCH_KEYWORDS
 from thsynth.plugins.qiskit import to_qiskit
 
 ROTATIONS = frozenset(("u", "u1", "u2", "u3", "p", "r", "rx", "ry", "rz"))
+FURTHER_KEYWORDS = ("minimize", "strict")  # and no promise, since a piece must be right on every state
 
 _PROOF_SECONDS = 60
-_PROMISES = ("zero", "garbage", "declared", "assume_valid")  # A piece must be right on every state.
-_FIXED = (
-    "operator",
-    "ancillas",
-    "measure",
-    "gate_set",
-    "qubit_order",
-    "use",
-    "outputs",
-    "format",
-    "registers",
-    "keep_other_gates",
-    "certificate",
-    *_PROMISES,
-)
 
 
 def native_gates(basis_gates: Iterable[str] | None, target: Any) -> set[str]:
@@ -41,13 +27,7 @@ def native_gates(basis_gates: Iterable[str] | None, target: Any) -> set[str]:
 
 def keywords_of(options: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `synthesize` that the transpiler leaves to the user."""
-    free = inspect.signature(thsynth.synthesize).parameters.keys() - _FIXED
-    return {name: value for name, value in options.items() if name in free}
-
-
-def check_keywords(options: Mapping[str, Any]) -> None:
-    if unknown := options.keys() - keywords_of(options).keys():
-        raise InputError(f"{min(unknown)!r} is not among the keywords of synthesize that apply in a transpiler")
+    return {name: value for name, value in options.items() if name in (*SEARCH_KEYWORDS, *FURTHER_KEYWORDS)}
 
 
 def read_unitary(unitary: Any, strict: bool) -> "thsynth.Reading":
@@ -69,11 +49,26 @@ def circuit_for_unitary(unitary: Any, ancillas: int, keywords: Mapping[str, Any]
     return circuit
 
 
+def named_wires(registers: Iterable[Any], wires: Mapping[Any, int]) -> dict[str, Sequence[int]]:
+    """The registers whose qubits all have wires. They may overlap, and then the first has its way."""
+    named: dict[str, Sequence[int]] = {}
+    free = dict(wires)
+    for register in registers:
+        if register.size and all(bit in free for bit in register):
+            named[register.name] = [free.pop(bit) for bit in register]
+    return named
+
+
+def base_of(operation: Any) -> Any:
+    """What a controlled gate controls. None for any other gate, and for one with ancillas or several targets."""
+    if not isinstance(operation, ControlledGate):
+        return None
+    base = operation.base_gate
+    return base if operation.num_qubits == operation.num_ctrl_qubits + base.num_qubits else None
+
+
 def is_controlled_x(operation: Any) -> bool:
-    """And has no wires but its controls and its target."""
-    if not isinstance(operation, ControlledGate) or not isinstance(operation.base_gate, XGate):
-        return False
-    return bool(operation.num_qubits == operation.num_ctrl_qubits + 1)
+    return isinstance(base_of(operation), XGate)
 
 
 def controlled_x_gates(

@@ -18,7 +18,6 @@ from thsynth.plugins.qiskit._exact import (
     is_controlled_x,
     keywords_of,
 )
-from thsynth.plugins.readers._circuits.qiskit_meanings import network_of
 
 _SECONDS_FOR_A_GATE = 10.0
 
@@ -92,6 +91,8 @@ class Oracle(_Method):
         return hasattr(operation, "boolean_expression")
 
     def _circuit(self, operation: Any, clean: int, borrowed: int, keywords: Mapping[str, Any]) -> Any:
+        from thsynth.plugins.qiskit._meanings import network_of  # Every transpilation loads this module.
+
         formula = operation.boolean_expression
         inputs, qubits = len(formula.args), operation.num_qubits
         network = network_of(formula, inputs + borrowed)

@@ -11,8 +11,10 @@ from qiskit.transpiler import TransformationPass
 
 import thsynth
 from thsynth import Circuit, InputError, LimitError, NoResultError, OtherGate
-from thsynth.plugins.qiskit._dags import dag_of, reading_of
-from thsynth.plugins.qiskit._exact import check_keywords, is_controlled_x
+from thsynth.plugins._libraries import check_keywords
+from thsynth.plugins.qiskit._dags import reading_of
+from thsynth.plugins.qiskit._exact import FURTHER_KEYWORDS, is_controlled_x
+from thsynth.plugins.qiskit._writing import filled
 
 
 class ReduceToffolis(TransformationPass):  # type: ignore[misc]
@@ -35,7 +37,7 @@ class ReduceToffolis(TransformationPass):  # type: ignore[misc]
         **keywords: Any,
     ) -> None:
         super().__init__()
-        check_keywords(keywords)
+        check_keywords(keywords, *FURTHER_KEYWORDS)
         if not time_limit > 0:
             raise InputError(f"the time limit is {time_limit!r:.40}; it must be a positive number of seconds")
         ancillas = 0 if ancillas is None and not measure else ancillas
@@ -62,7 +64,9 @@ class ReduceToffolis(TransformationPass):  # type: ignore[misc]
                     result = thsynth.synthesize(reading, time_limit=share, **terms, **self._keywords)
                     if (toffolis := result.toffolis + _in_many_controls(result.others)) < fewest:
                         fewest, best = toffolis, result
-        return dag if best is None else dag_of(dag, best.circuit, best.others)
+        if best is None:
+            return dag
+        return circuit_to_dag(filled(dag_to_circuit(dag.copy_empty_like()), best.circuit, best.others))
 
     def _with_bodies_reduced(self, dag: Any, seconds: float) -> Any:
         """A body has no qubits or bits but those of its operation. Each gets as much time as what is around it."""

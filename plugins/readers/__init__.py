@@ -131,7 +131,7 @@ def _is_from(library: str, value: object) -> bool:
 @hookimpl
 def thsynth_readers() -> list[Reader]:
     return [
-        _Library("qiskit", "readers._circuits.from_qiskit"),
+        _Library("qiskit", "qiskit._reading"),
         _Library("qualtran", "qualtran._flattening"),
         _Library("cirq", "cirq._reading", priority=-2),  # Some bloqs are gates of Cirq too.
         _Library("pennylane", "pennylane._reading"),

@@ -12,7 +12,6 @@ from qiskit.circuit import (
     Barrier,
     BoxOp,
     Clbit,
-    ControlledGate,
     ControlModifier,
     Delay,
     ForLoopOp,
@@ -28,11 +27,12 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import DensityMatrix, Operator, Statevector
 
 from thsynth import InputError, LimitError, Reading, Source, limits
+from thsynth.plugins.qiskit._exact import base_of, named_wires
+from thsynth.plugins.qiskit._meanings import function_of, is_preparation, ops_by_meaning, state_of
 from thsynth.plugins.readers._circuits.cursor import Cursor
 from thsynth.plugins.readers._circuits.meanings import on_wires
 from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, joined, phase, power, scratch_of
 from thsynth.plugins.readers._circuits.program import Program
-from thsynth.plugins.readers._circuits.qiskit_meanings import function_of, is_preparation, ops_by_meaning, state_of
 from thsynth.plugins.readers._circuits.standard import STANDARD
 from thsynth.plugins.readers._matrices.arrays import from_array
 
@@ -175,24 +175,15 @@ def _registers(circuit: Any, qubits: Sequence[Any]) -> dict[str, Sequence[int]]:
     if (layout := circuit.layout) is not None:
         places, registers = dict(layout.input_qubit_mapping), layout.initial_layout.get_registers()
         registers = sorted(registers, key=lambda register: [places.get(bit, -1) for bit in register])
-    named: dict[str, Sequence[int]] = {}
-    for register in registers:
-        if register.size and all(bit in places for bit in register):  # Qiskit's registers may overlap.
-            named[register.name] = [places.pop(bit) for bit in register]
-    return named
+    return named_wires(registers, places)
 
 
 def _is_plainly_controlled(operation: Any) -> bool:
-    """Some controlled gates have ancillas or several targets, and CU has a phase that its base gate lacks.
-
-    Binding a parameter does not reach the definition of a base gate.
-    """
-    if not isinstance(operation, ControlledGate):
+    """CU has a phase that its base gate lacks, and binding a parameter does not reach the definition of a base gate."""
+    if (base := base_of(operation)) is None:
         return False
-    base = operation.base_gate
     standard = _KNOWN.get(getattr(base, "base_class", None))
-    has_its_angles = len(operation.params) == (STANDARD[standard].angles if standard else 0)
-    return has_its_angles and bool(operation.num_qubits == operation.num_ctrl_qubits + base.num_qubits)
+    return len(operation.params) == (STANDARD[standard].angles if standard else 0)
 
 
 def _with_controls(ops: Ops, controls: Sequence[int], owner: Any) -> Ops:
