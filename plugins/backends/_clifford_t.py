@@ -2,22 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
-from thsynth import Circuit, Gate, OtherGate
-from thsynth.plugins.backends._lines import by_code
-from thsynth.plugins.backends._qasm import Qasm2
+import attrs
+import numpy as np
 
-_CCX, _ONTO_ZERO = Gate.NAMES.index("ccx"), len(Gate.NAMES)
+from thsynth import Circuit, Gate, OtherGate
+from thsynth.plugins.backends._qasm import Qasm2
 
 # 4abc = a + b + c - (a⊕b) + (a⊕b⊕c) - (b⊕c) - (a⊕c), so a T or its inverse on each parity is CCZ, with no phase left.
 _CCZ = "t {a}; t {b}; t {c}; cx {a}, {b}; tdg {b}; cx {b}, {c}; t {c}; cx {a}, {c}; tdg {c}; cx {b}, {c}; tdg {c}; "
 _CCZ += "cx {a}, {c}; cx {a}, {b};"
 # The four parities with c leave the phase i^-ab. On a target that was 0, an S undoes that (Gidney, arXiv:1709.06648).
 _AND = "h {c}; t {c}; cx {b}, {c}; tdg {c}; cx {a}, {c}; t {c}; cx {b}, {c}; tdg {c}; cx {a}, {c}; h {c}; s {c};"
-_ERASURE = "h {c}; measure {c} -> {m}[0]; if({m}==1) cz {a}, {b}; if({m}==1) x {c};"
 
 
-def _lines(text: str, target: str = "{q[2]}") -> str:
-    return text.replace("; ", ";\n").format(a="{q[0]}", b="{q[1]}", c=target, m="{spare_bit}")
+def _lines(text: str) -> str:
+    return text.replace("; ", ";\n").format(a="{q[0]}", b="{q[1]}", c="{q[2]}")
 
 
 class CliffordT(Qasm2):
@@ -35,19 +34,37 @@ class CliffordT(Qasm2):
     def emit_under(self, circuit: Circuit, *, registers: bool, measure: bool, others: Sequence[OtherGate]) -> str:
         if not measure or not circuit.toffolis:
             return super().emit_under(circuit, registers=registers, measure=measure, others=others)
-        texts = by_code(self._statements, circuit, self.name)
-        texts[_ONTO_ZERO] = _lines(_AND)
-        texts[_CCX] = "\n".join([_lines(_AND, "{spare}"), "cx {spare}, {q[2]};", _lines(_ERASURE, "{spare}")])
-        kinds = circuit.codes.copy()
-        kinds[_onto_zero(circuit, others)] = _ONTO_ZERO
-        has_spare = bool((kinds == _CCX).any())
-        templates = {kind: f"{text}\n" for kind, text in texts.items() if has_spare or kind != _CCX}
-        preamble = [f"// T count {4 * circuit.toffolis}: 4 for each Toffoli, as an AND on a wire that is 0"]
-        names = circuit.signature.registers if registers else ()
-        return self._file(circuit, names, others, templates, kinds, preamble, has_spare)
+        circuit, others = _with_only_ands(circuit, others)
+        return _Ands().emit_under(circuit, registers=registers, measure=False, others=others)
 
     def _preamble(self, circuit: Circuit) -> list[str]:
         return [f"// T count {7 * circuit.toffolis}: 7 for each Toffoli, with no measurement inside it"]
+
+
+class _Ands(CliffordT):
+    """For a circuit in which the target of each Toffoli is 0."""
+
+    _statements: Mapping[str, str] = {**CliffordT._statements, "ccx": _lines(_AND)}
+
+    def _preamble(self, circuit: Circuit) -> list[str]:
+        return [f"// T count {4 * circuit.toffolis}: 4 for each Toffoli, as an AND on a wire that is 0"]
+
+
+def _with_only_ands(circuit: Circuit, others: Sequence[OtherGate]) -> tuple[Circuit, list[OtherGate]]:
+    """A Toffoli whose target may not be 0 becomes an AND on one more ancilla, which is copied and then erased."""
+    is_indirect = circuit.codes == Gate.NAMES.index("ccx")
+    is_indirect[_onto_zero(circuit, others)] = False
+    (a, b, target), spare = circuit.operands[is_indirect].T, circuit.width
+    gates = {"ccx": (a, b, spare), "cx": (spare, target, -1), "h": (spare, -1, -1), "measure": (spare, -1, -1)}
+    gates |= {"if_cz": (spare, a, b), "if_x": (spare, spare, -1)}
+    lengths = np.where(is_indirect, len(gates), 1)
+    places = np.append(0, np.cumsum(lengths))
+    codes, operands = circuit.codes.repeat(lengths), circuit.operands.repeat(lengths, axis=0)
+    for offset, (name, wires) in enumerate(gates.items()):
+        rows = places[:-1][is_indirect] + offset
+        codes[rows], operands[rows] = Gate.NAMES.index(name), np.stack(np.broadcast_arrays(*wires), axis=-1)
+    wider = Circuit.from_arrays(circuit.qubits, codes, operands, circuit.ancillas + bool(len(a)), circuit.signature)
+    return wider, [attrs.evolve(other, place=places[other.place]) for other in others]
 
 
 def _onto_zero(circuit: Circuit, others: Sequence[OtherGate]) -> list[int]:

@@ -1,7 +1,7 @@
 """The text of gates, from a template for each kind. It takes no Python step for each gate."""
 
 import string
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,13 +29,13 @@ def measured_wires(circuit: Circuit) -> list[int]:
 
 def by_code(templates: Mapping[str, str], circuit: Circuit, format: str) -> dict[int, str]:
     """The templates of the gates that the circuit has."""
-    for name in circuit.counts().keys() - templates.keys():
-        raise unknown(name, format)
+    check_gates(templates, circuit, format)
     return {Gate.NAMES.index(name): templates[name] for name in circuit.counts()}
 
 
-def unknown(gate: str, format: str) -> InputError:
-    return InputError(f"the format {format} cannot hold the gate {gate}")
+def check_gates(known: Iterable[str], circuit: Circuit, format: str) -> None:
+    if unknown := circuit.counts().keys() - known:
+        raise InputError(f"the format {format} cannot hold the gate {min(unknown)}")
 
 
 def render(

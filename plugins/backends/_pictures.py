@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from thsynth import Circuit, Gate, LimitError
-from thsynth.plugins.backends._lines import unknown
+from thsynth.plugins.backends._lines import check_gates
 from thsynth.plugins.backends._names import Naming, Registers, labels, printable
 
 _WIDE = 32  # wires, past which a fold shows only those that it uses
@@ -48,8 +48,7 @@ def _folds(circuit: Circuit, length: int) -> list[_Fold]:
             f"{len(circuit):,} gates on {circuit.width:,} wires are past the limit of {_MOST_WIDE_GATES:,} gates "
             "for a drawing. Choose another format"
         )
-    for name in circuit.counts().keys() - _SYMBOLS.keys():
-        raise unknown(name, "of a drawing")
+    check_gates(_SYMBOLS, circuit, "of a drawing")
     columns: list[list[Gate]] = []
     filled = [0] * circuit.width
     for gate in circuit:

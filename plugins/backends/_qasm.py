@@ -1,11 +1,9 @@
 """OpenQASM 2 and 3. A measured wire has a classical bit of its own, named after the wire's number."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from thsynth import Circuit, Gate, InputError, OtherGate
 from thsynth.plugins.backends._lines import by_code, measured_wires, render
@@ -28,7 +26,7 @@ _RESERVED = """
 """
 
 
-class _Run(NamedTuple):
+class _Span(NamedTuple):
     """Wires that follow each other, here and in their register, from its index `start`. None is no register."""
 
     name: str | None
@@ -58,47 +56,24 @@ class Qasm2(Naming):
         return self._text(circuit, circuit.signature.registers if registers else (), others)
 
     def _text(self, circuit: Circuit, registers: Registers, others: Sequence[OtherGate] = ()) -> str:
-        templates = {code: f"{text}\n" for code, text in by_code(self._statements, circuit, self.name).items()}
-        return self._file(circuit, registers, others, templates, circuit.codes, self._preamble(circuit))
-
-    def _file(
-        self,
-        circuit: Circuit,
-        registers: Registers,
-        others: Sequence[OtherGate],
-        templates: Mapping[int, str],
-        kinds: NDArray[np.uint8],
-        preamble: list[str],
-        has_spare: bool = False,
-    ) -> str:
-        """Each gate has the template of its kind. There, {spare} and {spare_bit} are those of one more ancilla."""
-        declared = [other for other in others if not other.wires]
-        outcomes, bits, width = measured_wires(circuit), _used_bits(circuit), circuit.width + has_spare
-        outcomes += [circuit.width] * has_spare
-        theirs = [other.name for other in declared]
+        declared, placed = ([other for other in others if bool(other.wires) == is_gate] for is_gate in (False, True))
+        outcomes, bits, theirs = measured_wires(circuit), _used_bits(circuit), [other.name for other in declared]
         outcome_names = dict(zip(outcomes, distinct([f"m{wire}" for wire in outcomes], theirs), strict=True))
         taken = [*_RESERVED.split(), *theirs, *outcome_names.values(), *(f"b{bit}" for bit in bits)]
-        declarations, qubits = self._declarations(circuit.qubits, width - circuit.qubits, registers, taken)
+        declarations, qubits = self._declarations(circuit.qubits, circuit.ancillas, registers, taken)
         declarations += filter(None, (self._kept(other, qubits) for other in declared))
         declarations += (self._outcome.format(name=name) for name in outcome_names.values())
         inputs = set(circuit.signature.bits)
         declarations += (f"input bit b{bit};" if bit in inputs else f"bit b{bit} = 0;" for bit in bits)
-        if has_spare:
-            spare, bit = qubits[-1], outcome_names[circuit.width]
-            templates = {
-                kind: text.replace("{spare}", spare).replace("{spare_bit}", bit) for kind, text in templates.items()
-            }
-        names = [outcome_names.get(wire) for wire in range(width if outcomes else 0)]
-        body = render(templates, kinds, circuit.operands, q=qubits, m=names, n=range(circuit.bits))
-        if others:
-            lengths = np.zeros(256, np.intp)
-            lengths[list(templates)] = [text.count("\n") for text in templates.values()]
-            starts, lines = np.append(0, np.cumsum(lengths[kinds])), ["", *"".join(body).splitlines(keepends=True)]
-            after: defaultdict[int, list[str]] = defaultdict(list)
-            for other in others:
-                after[int(starts[other.place])] += [f"{self._kept(other, qubits)}\n"] * bool(other.wires)
-            body = (text for number, line in enumerate(lines) for text in (line, *after.get(number, ())))
-        return "".join(["\n".join([self._header, *preamble, *declarations, ""]), *body])
+
+        end = "\0" if placed else "\n"  # A gate may take several lines, so this tells where the others can stand.
+        templates = {code: text + end for code, text in by_code(self._statements, circuit, self.name).items()}
+        names = [outcome_names.get(wire) for wire in range(circuit.width if outcomes else 0)]
+        body = render(templates, circuit.codes, circuit.operands, q=qubits, m=names, n=range(circuit.bits))
+        if placed:
+            ours, gates = iter("".join(body).split(end)), OtherGate.among(circuit, placed)
+            body = (f"{next(ours) if isinstance(each, Gate) else self._kept(each, qubits)}\n" for each in gates)
+        return "".join(["\n".join([self._header, *self._preamble(circuit), *declarations, ""]), *body])
 
     def _kept(self, other: OtherGate, qubits: Sequence[str]) -> str:
         if self._version not in other.qasm:
@@ -114,39 +89,39 @@ class Qasm2(Naming):
     ) -> tuple[list[str], list[str]]:
         """The lines that declare the wires, in their order, and the name of each wire."""
         sizes = {name: len(wires) for name, wires in registers}
-        runs = [*_runs(data, registers), *[_Run(None, 0, ancillas)] * bool(ancillas)]
-        wanted = ["q" if run.name is None else identifier(run.name, self._first_letters) for run in runs]
+        spans = [*_spans(data, registers), *[_Span(None, 0, ancillas)] * bool(ancillas)]
+        wanted = ["q" if span.name is None else identifier(span.name, self._first_letters) for span in spans]
         if ancillas:
             wanted[-1] = "anc"
         elif sorted(wanted) == ["anc", "q"]:  # A reader would take that data for ancillas.
             taken = [*taken, "anc"]
-        order = sorted(range(len(runs)), key=lambda place: wanted[place] != runs[place].name)  # Legal names stay.
+        order = sorted(range(len(spans)), key=lambda place: wanted[place] != spans[place].name)  # Legal names stay.
         names = dict(zip(order, distinct([wanted[place] for place in order], taken), strict=True))
         lines, qubits = list[str](), list[str]()
-        for place, run in enumerate(runs):
-            line = self._register.format(name=names[place], size=run.size)
-            if run.name is not None and (names[place], run.size) != (run.name, sizes[run.name]):
-                part = f", from its qubit {run.start} on" * (run.size < sizes[run.name])
-                line += f"  // the register {in_quotes(run.name)}{part}"
+        for place, span in enumerate(spans):
+            line = self._register.format(name=names[place], size=span.size)
+            if span.name is not None and (names[place], span.size) != (span.name, sizes[span.name]):
+                part = f", from its qubit {span.start} on" * (span.size < sizes[span.name])
+                line += f"  // the register {in_quotes(span.name)}{part}"
             lines.append(line)
-            qubits += (f"{names[place]}[{index}]" for index in range(run.size))
+            qubits += (f"{names[place]}[{index}]" for index in range(span.size))
         lines += (f"// the register {in_quotes(name)} is empty" for name, size in sizes.items() if not size)
         return lines, qubits
 
 
-def _runs(qubits: int, registers: Registers) -> list[_Run]:
+def _spans(qubits: int, registers: Registers) -> list[_Span]:
     """Declarations set the order of the wires, so a register whose wires do not follow each other is cut."""
     places = {wire: (name, index) for name, wires in registers for index, wire in enumerate(wires)}
     if not places:
-        return [_Run(None, 0, qubits)]
-    runs: list[_Run] = []
+        return [_Span(None, 0, qubits)]
+    spans: list[_Span] = []
     for wire in range(qubits):
         name, index = places.get(wire, (None, wire))
-        if runs and (runs[-1].name, runs[-1].start + runs[-1].size) == (name, index):
-            runs[-1] = runs[-1]._replace(size=runs[-1].size + 1)
+        if spans and (spans[-1].name, spans[-1].start + spans[-1].size) == (name, index):
+            spans[-1] = spans[-1]._replace(size=spans[-1].size + 1)
         else:
-            runs.append(_Run(name, index, 1))
-    return runs
+            spans.append(_Span(name, index, 1))
+    return spans
 
 
 def _used_bits(circuit: Circuit) -> list[int]:
