@@ -2,7 +2,7 @@
 
 A row is an input, with or without measurement. It runs once with everything, and again without each part that took
 part: a strategy that had an offer kept, on the whole or on a piece, or a method that gave such a strategy something.
-The cheapest rows go first, until some are worse. So a part that shows no loss was tried on all its rows.
+Rows are tried until some are worse, so a part that shows no loss was tried on all its rows.
 In a folder, a .tsv file with the columns `file` and `options` gives each table of values its `--as`.
 """
 
@@ -97,6 +97,7 @@ class Run(NamedTuple):
     cut_short: bool
     """By the clock, or by a strategy that failed."""
     parts: frozenset[str]
+    winner: str = ""
 
 
 class Bench:
@@ -125,16 +126,16 @@ class Bench:
                 row.reading, measure=row.measure, without=strategies, time_limit=time_limit, jobs=1
             )
         except thsynth.NoResultError:
-            toffolis, cut_short = None, False
+            toffolis, cut_short, winner = None, False, ""
         else:
             if failed := [outcome for outcome in result.outcomes if outcome.status == "failed"]:
                 print(failed[0], file=sys.stderr)
-            toffolis, cut_short = result.toffolis, result.timed_out or bool(failed)
+            toffolis, cut_short, winner = result.toffolis, result.timed_out or bool(failed), result.strategy
         if seconds_compiling() > compiled:  # Its time was not the search's.
             return self.run(row, time_limit, without)
         unused = {"input", *self.strategies - self._parts}
         parts = frozenset(part for part in self._parts if part.partition(":")[0] not in unused)
-        run = Run(toffolis, time.process_time() - start, cut_short, parts)
+        run = Run(toffolis, time.process_time() - start, cut_short, parts, winner)
         print(f"{row.name}, without {without or 'nothing'}: {toffolis} in {run.cpu:.1f} s", file=sys.stderr)
         return run
 
@@ -206,7 +207,8 @@ def ablate(bench: Bench, part: str, full: Sequence[tuple[Row, Run]], time_limit:
     """The line of the table. A rerun that is cut short says nothing of the part, and is only counted."""
     if part in bench.missing:
         return [part, "not found"]
-    took_part = sorted(((row, run) for row, run in full if part in run.parts), key=lambda pair: pair[1].cpu)
+    took_part = [(row, run) for row, run in full if part in run.parts]
+    took_part.sort(key=lambda pair: (pair[1].winner != part.partition(":")[0], pair[1].cpu))  # The likeliest, cheapest.
     losses, tried, cut_short, better = list[str](), 0, 0, 0
     for row, before in took_part:
         if len(losses) == enough:
