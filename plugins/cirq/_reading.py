@@ -10,7 +10,7 @@ import numpy as np
 from thsynth import InputError, OtherGate, Reading, Source, limits
 from thsynth.plugins.readers._circuits.converter import Converter
 from thsynth.plugins.readers._circuits.ops import PI, Ops, controlled, h, joined, phase, swap, within, x
-from thsynth.plugins.readers._circuits.program import Outcome
+from thsynth.plugins.readers._circuits.program import Measurement
 
 _FLIPS = (cirq.XPowGate, cirq.CXPowGate, cirq.CCXPowGate)
 _SIGNS = (cirq.ZPowGate, cirq.CZPowGate, cirq.CCZPowGate)
@@ -101,7 +101,7 @@ class _Converter(Converter):
         other = OtherGate(_name(operation), wires, diagonal=diagonal, classical=is_classical, source=operation)
         (self.program.keep if is_classical or cirq.is_parameterized(operation) else self.add_or_keep)(other)
 
-    def _outcome(self, operation: Any) -> Outcome | None:
+    def _outcome(self, operation: Any) -> Measurement | None:
         condition, *others = operation.classical_controls
         is_plain = isinstance(condition, cirq.KeyCondition) and condition.index == -1 and not others
         if not is_plain or (str(condition.key), 1) in self.outcomes:

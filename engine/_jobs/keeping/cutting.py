@@ -25,24 +25,24 @@ def changes_of(item: Item, others: Sequence[OtherGate]) -> list[tuple[int, bool]
 def stretches(items: Sequence[Item], others: Sequence[OtherGate]) -> Iterator[list[Item]]:
     """The items in an order that is as good as theirs: the free ones in connected stretches, and each other one alone.
 
-    Turns go alternately to fixed and to free items. Each takes the first of its turns that is not before an item on
+    Layers go alternately to fixed and to free items. Each takes the first of its layers that is not before an item on
     which it depends. Two that only read a wire do not depend on each other there.
     """
-    turns: defaultdict[int, list[Item]] = defaultdict(list)
-    changed: defaultdict[int, int] = defaultdict(int)  # for each wire, the latest turn that changes it
+    layers: defaultdict[int, list[Item]] = defaultdict(list)
+    changed: defaultdict[int, int] = defaultdict(int)  # for each wire, the latest layer that changes it
     used: defaultdict[int, int] = defaultdict(int)
     for item in items:
         wires = changes_of(item, others)
         earliest = max((used if changes else changed)[wire] for wire, changes in wires)
-        turn = earliest + (earliest % 2 != _is_free(item))
-        turns[turn].append(item)
+        layer = earliest + (earliest % 2 != _is_free(item))
+        layers[layer].append(item)
         for wire, changes in wires:
-            used[wire] = max(used[wire], turn)
-            changed[wire] = turn if changes else changed[wire]
-    for turn, members in sorted(turns.items()):
+            used[wire] = max(used[wire], layer)
+            changed[wire] = layer if changes else changed[wire]
+    for layer, members in sorted(layers.items()):
         yield from (
             _connected([each for each in members if isinstance(each, Gate)])
-            if turn % 2
+            if layer % 2
             else ([each] for each in members)
         )
 

@@ -13,7 +13,7 @@ from thsynth.plugins.readers._circuits import keeping
 from thsynth.plugins.readers._circuits.cursor import Cursor
 from thsynth.plugins.readers._circuits.meanings import of_matrix
 from thsynth.plugins.readers._circuits.ops import Ops, is_wholly_real, wires_of
-from thsynth.plugins.readers._circuits.program import Outcome, Program
+from thsynth.plugins.readers._circuits.program import Measurement, Program
 from thsynth.plugins.readers._matrices.arrays import from_array
 
 
@@ -27,7 +27,7 @@ class Converter(ABC):
     def __init__(self, labels: Sequence[Any], terms: Source, unit: str) -> None:
         self.cursor = Cursor(terms.poll, unit)
         self.program, self.labels = Program(self.cursor, terms), dict.fromkeys(labels)
-        self.outcomes: dict[Any, Outcome] = {}
+        self.outcomes: dict[Any, Measurement] = {}
         self._wires = {label: self.program.declare(1, name=str(label))[0] for label in labels}
 
     @abstractmethod

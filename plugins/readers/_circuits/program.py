@@ -21,7 +21,7 @@ from thsynth.plugins.readers._circuits.standard import Standard
 from thsynth.plugins.readers._numbers import eighths
 
 
-class Outcome(NamedTuple):
+class Measurement(NamedTuple):
     """The measurement of `wire` that is the program's op number `op`."""
 
     wire: int
@@ -39,7 +39,7 @@ class Program:
         """The data wires that have names."""
         self.declared_constants: dict[int, int] = {}
         self.declared_garbage: list[int] = []
-        self.outcomes: dict[int, Outcome] = {}
+        self.outcomes: dict[int, Measurement] = {}
         """What each classical bit holds."""
         self._zeros: set[int] = set()  # data wires that begin with a reset
         self._used: set[int] = set()  # by the first `_looked_at` ops
@@ -52,7 +52,7 @@ class Program:
         self._foreign: list[Foreign] = []
         self._one_qubit_gates: dict[tuple[Standard, tuple[float, ...]], Ops] = {}
         self._typed_error = 0.0
-        self._latest: dict[int, Outcome] = {}
+        self._latest: dict[int, Measurement] = {}
         self._final: set[int] = set()  # measured, with nothing after it so far
         self._collapsed: set[int] = set()  # measured, and not changed since
         self._dropped: Counter[str] = Counter()
@@ -136,13 +136,13 @@ class Program:
             self.change("rounded gates that are defined by phase gates to the X, Z and H gates that they spell")
         return real
 
-    def measure(self, wire: int) -> Outcome:
+    def measure(self, wire: int) -> Measurement:
         if self.keeps and not self.is_ancilla[wire]:
             self.keep(keeping.declaration(name := f"c{len(self._ops)}", 1))
             self.keep(keeping.measurement(wire, f"{name}[0]"))
-            return Outcome(wire, len(self._ops) - 2)
+            return Measurement(wire, len(self._ops) - 2)
         if wire not in self._final:
-            self._latest[wire] = Outcome(wire, len(self._ops))
+            self._latest[wire] = Measurement(wire, len(self._ops))
             self._ops.append(Op("measure", (wire,)))
             self._final.add(wire)
             self._collapsed.add(wire)
@@ -152,7 +152,7 @@ class Program:
         """Whether the wire is measured, and nothing has used it or its outcome since."""
         return wire in self._final
 
-    def correct(self, outcome: Outcome | None, ops: Ops) -> None:
+    def correct(self, outcome: Measurement | None, ops: Ops) -> None:
         """The ops act if the outcome was 1. None stands for a bit that holds no outcome."""
         if outcome and self.keeps and not self.is_ancilla[outcome.wire]:
             if wires := wires_of(ops):

@@ -12,7 +12,7 @@ from thsynth import InputError, Reading, Source
 from thsynth.plugins.readers._circuits import arithmetic
 from thsynth.plugins.readers._circuits.cursor import Lines, check_expansion, count
 from thsynth.plugins.readers._circuits.ops import Ops, controlled, gathered, inverse, phase, x
-from thsynth.plugins.readers._circuits.program import Outcome, Program
+from thsynth.plugins.readers._circuits.program import Measurement, Program
 from thsynth.plugins.readers._circuits.quipper_syntax import GATES, Operation, box, is_comment, operation, typed_wires
 from thsynth.plugins.readers._circuits.standard import STANDARD, check_distinct
 
@@ -34,7 +34,7 @@ class _Scope:
     wires: dict[str, int]
     controls: list[tuple[int, bool]] = attrs.Factory(list)
     is_call: bool = False
-    bits: dict[str, Outcome | None] = attrs.Factory(dict)
+    bits: dict[str, Measurement | None] = attrs.Factory(dict)
     """The classical wires. None is one that holds 0."""
 
     def wire(self, label: str) -> int:
