@@ -36,12 +36,16 @@ def convert(value: Any, terms: Source) -> Reading | None:
             raise InputError(f"{qubit} has {qubit.dimension} levels, and only qubits are read")
     if not terms.keep_other_gates and (names := cirq.parameter_names(circuit)):
         raise InputError(f"the circuit has the unbound parameter {min(names)}. Use cirq.resolve_parameters")
-    qubits = data_qubits(circuit)
+    converter = _Converter(data_qubits(circuit), terms)
 
     def matrix() -> Any:
-        return circuit.unitary() if len(circuit.all_qubits()) == len(qubits) and cirq.has_unitary(circuit) else None
+        if len(circuit.all_qubits()) > len(converter.labels) or not cirq.has_unitary(circuit):
+            return None
+        for _ in circuit.findall_operations(cirq.is_measurement):
+            converter.program.drop("final measurement")
+        return circuit.unitary()
 
-    return _Converter(qubits, terms).read(circuit, matrix)
+    return converter.read(circuit, matrix)
 
 
 class _Converter(Converter):

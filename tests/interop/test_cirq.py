@@ -130,6 +130,11 @@ def test_gates_that_were_kept_from_a_file_are_not_lost():
         to_cirq(thsynth.synthesize(thsynth.read(source), keep_other_gates=True))
 
 
+def test_a_circuit_that_is_read_as_a_matrix_says_what_it_drops():
+    reading = thsynth.read(cirq.Circuit(CIRCUITS["matrix"], cirq.measure(A, B)))
+    assert "dropped 1 final measurement" in reading.notes
+
+
 def test_idle_wires_and_k():
     circuit = Circuit(3, gates("k 0 2"))
     assert np.allclose(to_cirq(circuit).unitary(), circuit.matrix().to_numpy())

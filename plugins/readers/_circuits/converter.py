@@ -46,7 +46,8 @@ class Converter(ABC):
         except _OnlyMatrixError:
             if len(self.labels) > limits.MAX_QUBITS or (whole := matrix()) is None:
                 raise
-            return attrs.evolve(from_array(np.asarray(whole)), wired=True)
+            reading = from_array(np.asarray(whole))
+            return attrs.evolve(reading, notes=[*self.program.dropped(), *reading.notes], wired=True)
         return self.reading()
 
     def reading(self) -> Reading:

@@ -195,6 +195,9 @@ class Program:
         """Count something that leaves the operator as it is."""
         self._dropped[noun] += 1
 
+    def dropped(self) -> list[str]:
+        return [f"dropped {count(number, noun)}" for noun, number in self._dropped.items()]
+
     def note(self, text: str) -> None:
         self._notes[text] = None
 
@@ -256,7 +259,7 @@ class Program:
             notes.append(f"took the first reset of {count(len(self._zeros), 'data wire')} as a promise of 0")
         if measurements:
             notes.append(f"kept {count(measurements, 'measurement')} that later gates depend on")
-        notes += [f"dropped {count(number, noun)}" for noun, number in self._dropped.items()]
+        notes += self.dropped()
         if self._final:
             notes.append(f"dropped the final measurement of {count(len(self._final), 'qubit')}")
         return [*notes, *self._notes]
