@@ -1,8 +1,5 @@
 """The work that one attempt at a proof may take."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from thsynth._proof.contract import Poll
 
 _WORK_PER_POLL = 5000
@@ -27,12 +24,3 @@ class Budget:
             if self.left < 0:
                 raise Exhausted
             self._next_poll = max(0, self.left - _WORK_PER_POLL)
-
-    @contextmanager
-    def part(self, work: int) -> Iterator["Budget"]:
-        """A budget for a step that may fail. What it spends is spent here too."""
-        part = Budget(work, self.poll)
-        try:
-            yield part
-        finally:
-            self.left -= work - max(0, part.left)

@@ -200,7 +200,7 @@ def _by_claims_on_ancillas(spec: Spec, result: Circuit, patient: bool, budget: B
 
 def _by_constants_as_ancillas(spec: Circuit, result: Circuit, patient: bool, budget: Budget) -> Reason:
     """The result and then the inverse of the spec must leave the constants as they were, and the rest too."""
-    constants = {pair[0]: pair[1] for pair in spec.signature.constants}
+    constants = dict(spec.signature.constants)
     ones = [Gate.flip(wire) for wire, value in constants.items() if value]
     order = sorted(range(max(spec.width, result.width)), key=lambda wire: wire in constants or wire >= spec.qubits)
     both = renumbered([*ones, *result, *spec.gates[::-1], *ones], [-1, *order], 1 + spec.qubits - len(constants))

@@ -62,8 +62,8 @@ def by_structure(claim: Claim, budget: Budget) -> Witness | None:
 
 def by_random_inputs(claim: Claim, budget: Budget) -> Witness:
     """Most faults show at once, which spares the search for a proof."""
-    with budget.part(_WORK_PER_GATE * len(claim.run.gates)) as part:
-        witness, _ = _decide(claim, Tables.random_inputs(claim.bits, _RANDOM_INPUTS), part)
+    small = Budget(_WORK_PER_GATE * len(claim.run.gates), budget.poll)
+    witness, _ = _decide(claim, Tables.random_inputs(claim.bits, _RANDOM_INPUTS), small)
     if witness is None:
         raise Exhausted
     return witness

@@ -22,7 +22,7 @@ def branches(circuit: Circuit, inputs: Sequence[int], poll: Poll) -> Iterator[Bl
     bits = [1 << wire for wire in (*reversed(range(qubits)), *range(qubits, width + circuit.measurements))]
     operations = list(operations_of(deferred(circuit, width)))
     last_use = {wire: position for position, (_, wires) in enumerate(operations) for wire in wires if wire >= width}
-    state = _Rows(inputs)
+    state = _RecordedRows(inputs)
     unmerged: list[int] = []
     for position, (kind, wires) in enumerate(operations):
         poll()
@@ -42,7 +42,7 @@ def branches(circuit: Circuit, inputs: Sequence[int], poll: Poll) -> Iterator[Bl
         yield Block(states[chosen] ^ outcomes, rows[chosen], exponent - len(unmerged))
 
 
-class _Rows(_SparseRows):
+class _RecordedRows(_SparseRows):
     """Rows whose states are Python integers, with the records of outcomes above all the wires."""
 
     def __init__(self, inputs: Sequence[int]) -> None:

@@ -39,7 +39,7 @@ def contract_for(given: Spec, result: Operator) -> Contract:
     """What it means that a result meets a spec. Only a measurement in one of the two frees the sign."""
     measures = any(isinstance(each, Circuit) and each.measurements for each in (given, result))
     promises = given.signature if isinstance(given, Circuit) else BLANK
-    constants = frozenset((wire, value) for wire, value in promises.constants)
+    constants = frozenset(promises.constants)
     return Contract(constants=constants, garbage=frozenset(promises.garbage), exact_sign=not measures)
 
 

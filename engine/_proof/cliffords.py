@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from thsynth._proof.operations import bits_of
 from thsynth._proof.steps import Move, Pauli
 from thsynth._values.errors import UndecidedError
 from thsynth._values.gate import Gate
+from thsynth._values.integers import bits_of
 
 IDENTITY: Pauli = 0, 0, 0
 _MOST_WIRES = 40_000  # since its memory goes with their square

@@ -21,8 +21,6 @@ class Contract:
     """The data wires that may end with any value."""
     exact_sign: bool = True
     """If not, the two may differ by a sign that depends on the outcomes alone."""
-    assumes: frozenset[str] = frozenset()
-    """The claims about the input that were not proved."""
     trusted: frozenset[str] = frozenset()
     """The deciders whose verdict was taken without steps."""
 
@@ -32,7 +30,6 @@ class Contract:
             constants=self.constants | other.constants,
             garbage=self.garbage | other.garbage,
             exact_sign=self.exact_sign and other.exact_sign,
-            assumes=self.assumes | other.assumes,
             trusted=self.trusted | other.trusted,
         )
 

@@ -7,10 +7,10 @@ import numpy as np
 from thsynth import limits
 from thsynth._proof.branches import branches
 from thsynth._proof.contract import Poll
-from thsynth._proof.operations import bits_of, in_use, state_on
+from thsynth._proof.operations import in_use, state_on
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import VerificationError
-from thsynth._values.evaluation import Block
+from thsynth._values.evaluation import MACHINE_WIRES, Block
 from thsynth._values.function import Function
 from thsynth._values.isometry import Isometry
 from thsynth._values.matrix import Matrix
@@ -21,7 +21,6 @@ from thsynth._values.word import Word
 
 Operator = Matrix | Word | Circuit
 
-_MACHINE_WIRES = 60
 _TERMS_SHOWN = 4
 
 
@@ -86,7 +85,7 @@ def occurs(circuit: Circuit, state: int) -> bool:
 def is_plain(operator: object) -> bool:
     """Whether its rows can be followed in machine integers."""
     return not isinstance(operator, Circuit) or (
-        operator.is_basic and not operator.measurements and operator.width <= _MACHINE_WIRES
+        operator.is_basic and not operator.measurements and operator.width <= MACHINE_WIRES
     )
 
 
@@ -95,7 +94,7 @@ def dimension_of(operator: Spec | Word) -> int:
 
 
 def ket(state: int, qubits: int) -> str:
-    return f"|{state:0{qubits}b}>" + (f" (index {state})" if qubits <= _MACHINE_WIRES else "")
+    return f"|{state:0{qubits}b}>" + (f" (index {state})" if qubits <= MACHINE_WIRES else "")
 
 
 def _expected(spec: Spec, poll: Poll) -> tuple[Sequence[int], Block]:
@@ -118,9 +117,9 @@ def _entries(spec: Function | Permutation) -> Iterator[tuple[int, int, int]]:
     if isinstance(spec, Permutation):
         yield from ((state, image, 1) for state, image in enumerate(spec.images) if image is not None)
         return
-    tables = spec.truth_tables()[::-1]
-    for x in sorted(bits_of(spec.care())):
-        value = sum((table >> x & 1) << bit for bit, table in enumerate(tables))
+    for x, value in enumerate(spec._table()):
+        if value is None:
+            continue
         if spec.use == "phase":
             yield x, x, 1 - 2 * value
         else:

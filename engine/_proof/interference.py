@@ -13,11 +13,12 @@ from collections.abc import Iterable, Sequence
 from itertools import chain
 
 from thsynth._proof.contract import Poll
-from thsynth._proof.operations import bits_of, polling
+from thsynth._proof.operations import polling
 from thsynth._proof.steps import Interference
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import UndecidedError
 from thsynth._values.gate import Gate
+from thsynth._values.integers import bits_of
 
 _Value = tuple[int, int]
 """An affine form, with bit 0 for the constant and bit v for variable v, and the mask of the directions that flip it."""

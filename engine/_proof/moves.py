@@ -10,11 +10,10 @@ import numpy as np
 from thsynth._proof.cliffords import IDENTITY, Tableau, canonical, clash, commute, conjugated, is_minus_identity, times
 from thsynth._proof.contract import Poll
 from thsynth._proof.interference import Slope
-from thsynth._proof.operations import bits_of
 from thsynth._proof.steps import Move, Pauli, Substitution
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import UndecidedError
-from thsynth._values.integers import Integers
+from thsynth._values.integers import Integers, bits_of
 
 _MOST_INDEPENDENT = 16  # Paulis in a substitution whose moves do not all commute
 _MOST_CACHED = 8  # moves

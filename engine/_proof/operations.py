@@ -16,12 +16,6 @@ Operation = tuple[Literal["h", "flip", "sign"], tuple[int, ...]]
 _Item = TypeVar("_Item")
 
 
-def bits_of(mask: int) -> Iterator[int]:
-    while mask:
-        yield (top := mask.bit_length() - 1)
-        mask ^= 1 << top
-
-
 def polling(items: Iterable[_Item], poll: Poll, every: int = 4096) -> Iterator[_Item]:
     for position, item in enumerate(items):
         if not position % every:

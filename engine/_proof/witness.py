@@ -17,6 +17,7 @@ from thsynth._values.errors import UndecidedError
 from thsynth._values.function import Function
 from thsynth._values.integers import Integers
 from thsynth._values.permutation import Permutation
+from thsynth._values.signature import BLANK
 from thsynth._values.spec import Spec
 
 _FIRST_PAIRS, _PAIRS_PER_VARIABLE = 100_000, 400  # that a diagram may combine
@@ -40,8 +41,8 @@ class Witness:
 def holds(witness: Witness, spec: Spec, columns: Columns | None, poll: Poll) -> bool:
     """`columns` are the spec's, if it has any. Raises UndecidedError if the count is too much work."""
     free, is_sign = witness.free, witness.kind == "sign"
-    constants = {each[0]: each[1] for each in spec.signature.constants} if isinstance(spec, Circuit) else {}
-    garbage = spec.signature.garbage if isinstance(spec, Circuit) else ()
+    signature = spec.signature if isinstance(spec, Circuit) else BLANK
+    constants, garbage = dict(signature.constants), signature.garbage
     inputs = set(range(spec.inputs if isinstance(spec, Function) and spec.use == "value" else spec.qubits))
     if len(inputs.difference(constants).intersection(free)) != len(free):
         return False

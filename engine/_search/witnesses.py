@@ -42,7 +42,7 @@ def _candidates(spec: Spec, columns: Columns | None, poll: Poll) -> Iterator[Wit
         yield _in_table(spec)
     signature = spec.signature if isinstance(spec, Circuit) else BLANK
     if columns is not None and not signature.garbage:
-        yield _deep_paulis(columns, {each[0]: each[1] for each in signature.constants})
+        yield _deep_paulis(columns, dict(signature.constants))
 
 
 def _of_monomial(free: tuple[int, ...], wire: int | None) -> Witness:

@@ -15,12 +15,12 @@ from thsynth._values.errors import InputError, LimitError
 from thsynth._values.gate import GATES
 from thsynth._values.integers import Integers
 
-Operation = tuple[str, tuple[int, ...]]  # a name, and its wires or levels
+_Named = tuple[str, tuple[int, ...]]  # a name, and its wires or levels
 
 # The highest exponent at which each type holds the numerators of a unit vector.
 _CAPACITIES = ((28, np.int16), (60, np.int32), (120, np.int64))
 _HEADROOM = 6
-_MOST_WIRES = 60  # so that a basis state fits an int64
+MACHINE_WIRES = 60  # so that a basis state fits an int64
 _GATES_PER_POLL = 64
 _BIG_HEADROOM = 64
 
@@ -34,7 +34,7 @@ class Block(NamedTuple):
 
 
 def evaluate_word(
-    letters: Iterable[Operation], dimension: int, columns: int, poll: Callable[[], None] = lambda: None
+    letters: Iterable[_Named], dimension: int, columns: int, poll: Callable[[], None] = lambda: None
 ) -> Block:
     """Apply the letters, in the order given, to the first `columns` basis vectors."""
     rows: Integers = np.eye(dimension, columns, dtype=np.int64)
@@ -72,14 +72,15 @@ def _fitted(rows: Integers, exponent: int) -> Integers:
 
 
 def evaluate_circuit(
-    gates: Iterable[Operation], qubits: int, ancillas: int, columns: int, poll: Callable[[], None] = lambda: None
+    gates: Iterable[_Named], qubits: int, ancillas: int, columns: int, poll: Callable[[], None] = lambda: None
 ) -> Block:
     """Apply the gates to the first `columns` basis states, with the ancillas as the highest bits."""
-    if qubits + ancillas > _MOST_WIRES:
-        raise LimitError(f"{qubits + ancillas:,} wires are past the limit of {_MOST_WIRES} for computing a matrix")
+    if qubits + ancillas > MACHINE_WIRES:
+        raise LimitError(f"{qubits + ancillas:,} wires are past the limit of {MACHINE_WIRES} for computing a matrix")
     bits = [1 << qubits - 1 - wire for wire in range(qubits)] + [1 << qubits + a for a in range(ancillas)]
     state = _SparseRows(columns)
     # An H waits until a gate needs its wire as a control. Meanwhile an X on that wire acts as a Z.
+    # This takes fewer H than `operations_of`, which prefers to keep wires in their basis, for the sake of path sums.
     waiting = 0
     for position, (name, wires) in enumerate(gates, 1):
         if position % _GATES_PER_POLL == 0:

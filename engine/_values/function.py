@@ -2,7 +2,7 @@
 
 import inspect
 import itertools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, Self, get_args
 
 import attrs
@@ -129,11 +129,17 @@ class Function:
         limits.check_qubits(self.qubits)
         if self.is_partial:
             raise InputError("a function with don't-cares, or used as a value, is not one matrix")
-        tables = self.truth_tables()[::-1]
-        values = np.array([sum((t >> x & 1) << bit for bit, t in enumerate(tables)) for x in range(2**self.inputs)])
+        values = np.array(self._table())
         if self.use == "phase":
             return Matrix._unchecked(np.diag(1 - 2 * values), 0)
         return Matrix.from_permutation(np.arange(2**self.qubits) ^ values.repeat(2**self.outputs))
+
+    def _table(self) -> Sequence[int | None]:
+        """The values, also of a network."""
+        if self.values:
+            return self.values
+        tables = self.truth_tables()[::-1]
+        return [sum((table >> x & 1) << bit for bit, table in enumerate(tables)) for x in range(2**self.inputs)]
 
     def __repr__(self) -> str:
         if self.values and self.inputs <= 4 and self.outputs <= 16:

@@ -2,7 +2,7 @@
 
 import contextlib
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -60,6 +60,13 @@ def as_view(values: ArrayLike, what: str, columns: int | None = None) -> Integer
         if array.ndim and array.shape[1:] == row and array.dtype.kind in "biu":
             return array
     raise InputError(f"{what} must be an array of {f'rows of {columns} ' if row else ''}integers, not {values!r:.40}")
+
+
+def bits_of(mask: int) -> Iterator[int]:
+    """The positions of the set bits, highest first."""
+    while mask:
+        yield (top := mask.bit_length() - 1)
+        mask ^= 1 << top
 
 
 def dtype_for(exponent: int) -> type:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import operator
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 import attrs
@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from thsynth import limits
 from thsynth._values.errors import InputError, LimitError
-from thsynth._values.integers import as_array, as_indices, as_size, as_tuple
+from thsynth._values.integers import as_array, as_indices, as_size, as_tuple, bits_of
 
 _MOST_MASKED = 100_000  # inputs and ANDs, whose masks take some gigabytes
 _HASHED_SIGNALS = 60
 
 
-class _Graph(NamedTuple):
+class _Arrays(NamedTuple):
     """The arrays as bytes, which nobody can write to."""
 
     is_and: bytes
@@ -83,7 +83,7 @@ class Network:
         for index in np.flatnonzero((outputs < 0) | (outputs >= own[-1]))[:1]:
             raise InputError(f"output {index} must be a literal from 0 to {own[-1] - 1}, not {outputs[index]}")
         network = object.__new__(cls)
-        vars(network).update(inputs=inputs, _graph=_Graph.of(kinds, pairs, outputs), _is_sparse=True)
+        vars(network).update(inputs=inputs, _arrays=_Arrays.of(kinds, pairs, outputs), _is_sparse=True)
         return network
 
     _is_sparse = False  # whether the arrays were given
@@ -91,17 +91,17 @@ class Network:
     @property
     def is_and(self) -> NDArray[np.bool_]:
         """For each gate, whether it is an AND and not an XOR."""
-        return np.frombuffer(self._graph.is_and, bool)
+        return np.frombuffer(self._arrays.is_and, bool)
 
     @property
     def fanins(self) -> NDArray[np.int32]:
         """For each gate, the two literals that it reads."""
-        return np.frombuffer(self._graph.fanins, np.int32).reshape(-1, 2)
+        return np.frombuffer(self._arrays.fanins, np.int32).reshape(-1, 2)
 
     @property
     def roots(self) -> NDArray[np.int32]:
         """The literal of each output."""
-        return np.frombuffer(self._graph.roots, np.int32)
+        return np.frombuffer(self._arrays.roots, np.int32)
 
     @functools.cached_property
     def ands(self) -> tuple[tuple[int, ...], ...]:
@@ -115,7 +115,7 @@ class Network:
 
     @functools.cached_property
     def and_count(self) -> int:
-        return self._graph.is_and.count(1) if self._is_sparse else len(self.ands)
+        return self._arrays.is_and.count(1) if self._is_sparse else len(self.ands)
 
     @property
     def output_count(self) -> int:
@@ -145,7 +145,7 @@ class Network:
         if self.inputs != other.inputs or self.and_count != other.and_count:
             return False
         if self._is_sparse or other._is_sparse:
-            if self._graph == other._graph:
+            if self._arrays == other._arrays:
                 return True
             if self.inputs + self.and_count > _MOST_MASKED or hash(self) != hash(other):
                 return False
@@ -178,7 +178,7 @@ class Network:
                 values[node] = 0
             return value ^ negation[literal & 1]
 
-        for is_and, first, second in zip(self._graph.is_and, pairs, pairs, strict=True):
+        for is_and, first, second in zip(self._arrays.is_and, pairs, pairs, strict=True):
             values.append(multiply(read(first), read(second)) if is_and else read(first) ^ read(second))
         return tuple(map(read, self.roots.tolist()))
 
@@ -203,7 +203,7 @@ class Network:
         return _Masks(tuple(ands), outputs)
 
     @functools.cached_property
-    def _graph(self) -> _Graph:
+    def _arrays(self) -> _Arrays:
         signals, is_and, fanins = [1, *range(2, 2 + 2 * self.inputs, 2)], list[bool](), list[tuple[int, int]]()
         recent = deque[tuple[int, int]](maxlen=8)
 
@@ -215,7 +215,7 @@ class Network:
         def literal(mask: int) -> int:
             # A long sum, such as a carry, tends to be close to a recent one, so only the difference is added.
             near, total = min([(0, 0), *recent], key=lambda known: (known[0] ^ mask).bit_count())
-            for signal in _bits(mask ^ near):
+            for signal in bits_of(mask ^ near):
                 total = gate(False, total, signals[signal]) if signal and total > 1 else total ^ signals[signal]
             if mask.bit_count() > 2:
                 recent.append((mask, total))
@@ -223,7 +223,7 @@ class Network:
 
         for first, second in self.ands:
             signals.append(gate(True, literal(first), literal(second)))
-        return _Graph.of(is_and, fanins, [literal(mask) for mask in self.outputs])
+        return _Arrays.of(is_and, fanins, [literal(mask) for mask in self.outputs])
 
 
 def _check_size(inputs: int, ands: int, outputs: int) -> None:
@@ -233,14 +233,8 @@ def _check_size(inputs: int, ands: int, outputs: int) -> None:
     limits.check_length(ands, "ANDs")
 
 
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (top := mask.bit_length() - 1)
-        mask ^= 1 << top
-
-
 def _sum(signals: Sequence[int], mask: int) -> int:
     total = 0
-    for signal in _bits(mask):
+    for signal in bits_of(mask):
         total ^= signals[signal]
     return total

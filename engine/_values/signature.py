@@ -25,8 +25,9 @@ def _as_registers(registers: Mapping[str, Iterable[int]] | Iterable[tuple[str, I
     return tuple((name, as_indices(wires)) for name, wires in _as_pairs(registers, "names with their wires"))
 
 
-def _as_constants(constants: Mapping[int, int] | Iterable[Iterable[int]]) -> tuple[tuple[int, ...], ...]:
-    return tuple(sorted(set(map(as_indices, _as_pairs(constants, "wires with their values")))))
+def _as_constants(constants: Mapping[int, int] | Iterable[Iterable[int]]) -> tuple[tuple[int, int], ...]:
+    pairs = map(as_indices, _as_pairs(constants, "wires with their values"))
+    return tuple(sorted({(wire, value) for wire, value in pairs}))
 
 
 def _as_wires(wires: Iterable[int]) -> tuple[int, ...]:
@@ -49,7 +50,7 @@ class Signature:
 
     registers: Registers = attrs.field(default=(), converter=_as_registers)
     """Names, in order, each with its wires. A name is any text."""
-    constants: tuple[tuple[int, ...], ...] = attrs.field(default=(), converter=_as_constants)
+    constants: tuple[tuple[int, int], ...] = attrs.field(default=(), converter=_as_constants)
     """The wires whose start is known, each with its value, 0 or 1."""
     garbage: tuple[int, ...] = attrs.field(default=(), converter=_as_wires)
     """The wires that may end with any value."""

@@ -102,8 +102,8 @@ class Word:
         return Matrix._unchecked(block.rows, block.exponent)
 
     def _leading_columns(self, columns: int, poll: Callable[[], None] = lambda: None) -> Block:
-        steps = ((letter.kind, letter.levels) for letter in reversed(self.letters))
-        return evaluate_word(steps, self.dimension, columns, poll)
+        letters = ((letter.kind, letter.levels) for letter in reversed(self.letters))
+        return evaluate_word(letters, self.dimension, columns, poll)
 
     def inverse(self) -> Self:
         return type(self)(self.dimension, self.letters[::-1])

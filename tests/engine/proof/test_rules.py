@@ -49,7 +49,7 @@ def test_two_proofs_in_a_row_have_the_weaker_contract():
     assert both == attrs.evolve(promised, exact_sign=False) == promised.then(signless)
     assert exact.meets(both)
     assert Contract(trusted=frozenset({"tables"})).meets(exact)
-    for weaker in (signless, promised, Contract(assumes=frozenset({"x < p"}))):
+    for weaker in (signless, promised):
         assert not weaker.meets(exact)
 
 
