@@ -12,7 +12,7 @@ from thsynth._checker.lemmas import swept
 from thsynth._deciders.budget import Budget
 from thsynth._deciders.cuts import find_windows
 from thsynth._deciders.samples import Samples, words_of
-from thsynth._deciders.sat import Solver, Sweep
+from thsynth._deciders.sat import SatSweep, Solver
 from thsynth._proof.graph import AND, AT_ZERO, DATA, SIZE, XOR, Graph
 from thsynth._values.integers import Integers
 
@@ -57,7 +57,7 @@ def _compiled(network: networks.Network) -> Graph:
 
 def _clauses(network: networks.Network, left: int, budget: Budget) -> Data:
     with closing(_ProvingSolver(network.inputs, budget)) as solver:
-        sweep = Sweep(Samples(_compiled(network)), solver, budget)
+        sweep = SatSweep(Samples(_compiled(network)), solver, budget)
         sweep.merged(np.array(network.outputs))
         definitions, equalities, zeros = swept(network, sweep.twins)
         first = solver.learned()

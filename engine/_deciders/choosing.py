@@ -12,7 +12,7 @@ from thsynth._deciders import claims, proving
 from thsynth._deciders.budget import Budget, Exhausted
 from thsynth._deciders.claims import Claim
 from thsynth._deciders.moves import check_moves
-from thsynth._deciders.proving import QUICK_TABLE_BITS, Witness
+from thsynth._deciders.proving import QUICK_TABLE_BITS, Counterexample
 from thsynth._proof.checker import Theorem, prove
 from thsynth._proof.contract import Poll
 from thsynth._proof.dense import Operator, check_fits, is_plain, ket, occurs, with_leading_ancillas
@@ -25,7 +25,7 @@ from thsynth._values.gate import Gate
 from thsynth._values.permutation import Permutation
 from thsynth._values.spec import Spec
 
-Finding = Theorem | Reason | Witness
+Finding = Theorem | Reason | Counterexample
 Attempt = Callable[[Budget], Finding]
 """Returns a proof, a reason for the checker to try, or a difference. Raises Exhausted if it has none."""
 
@@ -56,7 +56,7 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
         poll()
         try:
             found = attempt(Budget((_WORK + _WORK_PER_GATE * length) * _PATIENCE**patient, poll))
-            if not isinstance(found, Witness):
+            if not isinstance(found, Counterexample):
                 return found if isinstance(found, Theorem) else prove(spec, fitted, found, poll)
             message = f"they differ on the basis state {ket(found.state, result.qubits)}: {found.reason}"
             difference, is_certain = VerificationError(message, result, found.state), found.keeps_promises
@@ -70,7 +70,7 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
 
 
 def _keeps_promises(spec: Circuit, result: Circuit, state: int, poll: Poll) -> bool:
-    """Most deciders know of no promise. Their proofs hold all the more, but their witnesses may be no valid input."""
+    """Most deciders know of no promise. Their proofs hold all the more, but a counterexample may be no valid input."""
     if spec.signature.garbage or not occurs(spec, state):
         return False
     try:
@@ -165,7 +165,9 @@ def _claims(spec: Spec, result: Circuit) -> list[Claim]:
     return [claims.table_claim(result, images + [None] * unused, negative + [False] * unused)]
 
 
-def _by_path_sum(prover: Callable[[Claim, Budget], Witness | None], claim: Claim, budget: Budget) -> Reason | Witness:
+def _by_path_sum(
+    prover: Callable[[Claim, Budget], Counterexample | None], claim: Claim, budget: Budget
+) -> Reason | Counterexample:
     return prover(claim, budget) or Trust("tables" if prover is proving.by_tables else "path sums")
 
 
@@ -211,6 +213,6 @@ def _by_constants_as_ancillas(spec: Circuit, result: Circuit, patient: bool, bud
 
 
 def _spread(attempt: Attempt, wires: list[int], qubits: int, budget: Budget) -> Finding:
-    """A witness on the data wires in use, as a state of them all."""
+    """A counterexample on the data wires in use, as a state of them all."""
     found = attempt(budget)
-    return found._replace(state=state_on(found.state, wires, qubits)) if isinstance(found, Witness) else found
+    return found._replace(state=state_on(found.state, wires, qubits)) if isinstance(found, Counterexample) else found

@@ -27,7 +27,7 @@ class Image(NamedTuple):
 
 
 @attrs.frozen
-class Run:
+class Deferred:
     """Gates on `width` wires and then on the records of `measurements`. The first `qubits` wires are the data."""
 
     gates: Sequence[Gate]
@@ -36,7 +36,7 @@ class Run:
     measurements: int
 
     @classmethod
-    def of(cls, circuit: Circuit) -> "Run":
+    def of(cls, circuit: Circuit) -> "Deferred":
         return cls(deferred(circuit, circuit.width), circuit.qubits, circuit.width, circuit.measurements)
 
     def follow(self, ring: Ring, starts: list[Terms], budget: Budget, outcomes: int | None = None) -> PathSum:
@@ -60,9 +60,9 @@ class Run:
 
 @attrs.frozen(eq=False)
 class Claim:
-    """On every input that occurs, the run gives `image`, and leaves the ancillas at 0."""
+    """On every input that occurs, the circuit gives `image`, and leaves the ancillas at 0."""
 
-    run: Run
+    circuit: Deferred
     image: Callable[[PathSum, list[Terms]], Image]
     """From the final state, for its ring and budget, and the wires' starts."""
     bits: int
@@ -75,7 +75,7 @@ class Claim:
     @property
     def signless(self) -> bool:
         """With measurement, the outcomes may give all inputs a sign."""
-        return self.run.measurements > 0
+        return self.circuit.measurements > 0
 
 
 def table_claim(circuit: Circuit, images: Sequence[int | None], negative: Sequence[bool] = ()) -> Claim:
@@ -90,7 +90,7 @@ def table_claim(circuit: Circuit, images: Sequence[int | None], negative: Sequen
         *looked_up, phase = _look_up(state.ring, bits, [*columns, signs])
         return Image(looked_up, phase)
 
-    return Claim(Run.of(circuit), image, bits, bits, occurs)
+    return Claim(Deferred.of(circuit), image, bits, bits, occurs)
 
 
 def function_claim(circuit: Circuit, function: Function) -> Claim:
@@ -113,7 +113,7 @@ def function_claim(circuit: Circuit, function: Function) -> Claim:
             values = _look_up(ring, inputs, columns)
         return Image(phase=values[0]) if function.use == "phase" else Image([*[{}] * inputs, *values])
 
-    claim = Claim(Run.of(circuit), image, inputs if function.use == "value" else function.qubits)
+    claim = Claim(Deferred.of(circuit), image, inputs if function.use == "value" else function.qubits)
     if inputs > limits.MAX_TABLE_BITS:
         return claim
     return attrs.evolve(claim, table_bits=inputs, occurs=gf2.unpack(function.care(), 2**inputs))
@@ -122,25 +122,25 @@ def function_claim(circuit: Circuit, function: Function) -> Claim:
 def equality_claim(result: Circuit, spec: Circuit) -> Claim:
     """Both are the same operator on the data. If both measure, the spec is trusted to be one for all its outcomes."""
     if spec.measurements and result.measurements:
-        return Claim(Run.of(result), _image_under(spec), result.qubits)
+        return Claim(Deferred.of(result), _image_under(spec), result.qubits)
     first, second = (spec, result) if spec.measurements else (result, spec)
     # With ancillas of its own for each, an identity proves that both return them to 0.
     qubits, width = first.qubits, first.width + second.ancillas
     undoing = (
         second._placed(range(qubits), qubits, first.ancillas).gates[::-1] if first.ancillas else second.gates[::-1]
     )
-    run = Run([*deferred(first, width), *undoing], qubits, width, first.measurements)
-    return Claim(run, lambda _state, _starts: Image(), qubits)
+    both = Deferred([*deferred(first, width), *undoing], qubits, width, first.measurements)
+    return Claim(both, lambda _state, _starts: Image(), qubits)
 
 
 def operator_claim(circuit: Circuit) -> Claim:
     """Whatever it does to the data, it does for every outcome."""
-    return Claim(Run.of(circuit), _first_branch, circuit.qubits)
+    return Claim(Deferred.of(circuit), _first_branch, circuit.qubits)
 
 
 def _image_under(circuit: Circuit) -> Callable[[PathSum, list[Terms]], Image]:
     def image(state: PathSum, starts: list[Terms]) -> Image:
-        other = Run.of(circuit).follow(state.ring, starts, state.budget)
+        other = Deferred.of(circuit).follow(state.ring, starts, state.budget)
         if other.summed:
             raise Exhausted
         return _first_branch(other, starts)

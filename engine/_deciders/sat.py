@@ -23,7 +23,7 @@ _SAMPLED_WORDS = 8
 def sweep(samples: Samples, assumed: Integers, literals: Integers, budget: Budget) -> Integers | None:
     """The leaves that are 1 in some case where all of `assumed` are 0 and one of `literals` is not, if any."""
     with closing(Solver(budget)) as solver:
-        image = Sweep(samples, solver, budget).merged(np.append(assumed, literals))
+        image = SatSweep(samples, solver, budget).merged(np.append(assumed, literals))
         for literal in assumed.tolist():
             solver.require(image[literal >> 1] ^ literal & 1 ^ 1)
         for literal in literals.tolist():
@@ -118,7 +118,7 @@ def _clauses(kind: int, own: int, a: int, b: int) -> Iterator[list[int]]:
         yield from ([-own, a, b], [-own, -a, -b], [own, -a, b], [own, a, -b])
 
 
-class Sweep:
+class SatSweep:
     def __init__(self, samples: Samples, solver: Solver, budget: Budget) -> None:
         self._samples, self._solver, self._budget = samples, solver, budget
         self._phases = samples.nodes[:, KIND] // AT_ZERO

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thsynth._proof.following import Run, follow
+from thsynth._proof.following import FinalState, follow
 from thsynth._proof.graph import AT_ZERO, KIND, Graph
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import UndecidedError
@@ -68,5 +68,5 @@ def _is_negative(spec: Spec, data: Integers) -> bool:
     return bool((at_zero(np.array(run.sign)) + (at_zero(run.conditions) & at_zero(run.signals)).sum()) % 2)
 
 
-def _run(circuit: Circuit, data: Integers, graph: Graph) -> Run:
+def _run(circuit: Circuit, data: Integers, graph: Graph) -> FinalState:
     return follow(graph, circuit, data, np.zeros(len(circuit.signature.bits), np.int32))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thsynth._proof.contract import Poll
-from thsynth._proof.following import Run, follow
+from thsynth._proof.following import FinalState, follow
 from thsynth._proof.graph import AND, DATA, KIND, RANDOM, Graph
 from thsynth._proof.steps import Classical, Rewriting
 from thsynth._proof.windows import REPLACEMENT, check_rewriting, check_windows
@@ -20,11 +20,13 @@ from thsynth._values.integers import Integers
 _NONE = np.zeros(0, np.int32)
 
 
-class Comparison(NamedTuple):
+class Miter(NamedTuple):
+    """Both sides in one graph, with what they may differ by."""
+
     graph: Graph
     data: Integers
     """The literal at which each data wire starts."""
-    runs: tuple[Run, Run]
+    runs: tuple[FinalState, FinalState]
     assumed: Integers
     """Literals that are 0 wherever the given circuit is an operator."""
     obligations: dict[str, Integers]
@@ -37,23 +39,23 @@ class Comparison(NamedTuple):
 class OpenError(UndecidedError):
     """Some obligations are not settled. A decider may look at them, and try again with windows."""
 
-    def __init__(self, comparison: Comparison) -> None:
+    def __init__(self, miter: Miter) -> None:
         super().__init__("the two do not meet in the graph")
-        self.comparison = comparison
+        self.miter = miter
 
 
 def check_classical(given: Circuit | Function, result: Circuit, step: Classical, poll: Poll) -> None:
     """Given the very same circuit twice, it assumes nothing, and so proves that the circuit is an operator."""
-    comparison = _compare(given, result, step.rewritings, poll)
-    graph, literals = comparison.graph, comparison.open()
+    miter = _compare(given, result, step.rewritings, poll)
+    graph, literals = miter.graph, miter.open()
     if len(literals) and step.windows is not None:
         replacements = check_windows(graph.nodes[: len(graph)], step.windows, poll)[:, REPLACEMENT]
         literals = literals[replacements[literals >> 1] != literals & 1]
     if len(literals):
-        raise OpenError(comparison)
+        raise OpenError(miter)
 
 
-def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewriting, ...], poll: Poll) -> Comparison:
+def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewriting, ...], poll: Poll) -> Miter:
     graph, qubits = Graph(poll), given.qubits
     data, inputs = graph.leaves(qubits, DATA), graph.leaves(len(result.signature.bits), 0)
     matters = np.ones(qubits, bool)
@@ -90,20 +92,20 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
         "sign": graph.variation(sign) if measures else sign,
         "given signals": doubtful,
     }
-    return Comparison(graph, data, (wanted, got), assumed, obligations)
+    return Miter(graph, data, (wanted, got), assumed, obligations)
 
 
-def _inputs_of(run: Run, circuit: Circuit) -> Integers:
+def _inputs_of(run: FinalState, circuit: Circuit) -> Integers:
     return run.bits[list(circuit.signature.bits)]
 
 
-def _own_obligations(graph: Graph, run: Run, qubits: int) -> dict[str, Integers]:
+def _own_obligations(graph: Graph, run: FinalState, qubits: int) -> dict[str, Integers]:
     """What makes a circuit an operator. An erasure is corrected where its signal is as on the input 0."""
     claims = run.claims[run.claims != 0]
     return {"claims": claims, "ancillas": run.wires[qubits:], "signals": graph.variation(run.signals)}
 
 
-def _may_cancel(graph: Graph, run: Run) -> bool:
+def _may_cancel(graph: Graph, run: FinalState) -> bool:
     """Whether a circuit could be an operator although a signal varies with the data.
 
     It cannot if the part of its sign that reads both is a sum of single outcomes, each times a function of the data.
@@ -114,14 +116,16 @@ def _may_cancel(graph: Graph, run: Run) -> bool:
     return bool((terms & (DATA | RANDOM) == DATA | RANDOM).any() or (terms[:-1][is_product] & DATA).any())
 
 
-def _run_of(graph: Graph, function: Function, data: Integers, rewritings: tuple[Rewriting, ...]) -> Run:
+def _run_of(graph: Graph, function: Function, data: Integers, rewritings: tuple[Rewriting, ...]) -> FinalState:
     if (network := function.network) is None:
         raise UndecidedError("a table is no graph")
     values = graph.add(data[: network.inputs], network.is_and, network.fanins, network.roots)
     values, wires = _rewritten(graph, values, data, rewritings), data.copy()
     if function.use != "phase":
         wires[network.inputs :] = graph.sums(data[network.inputs :], values)
-    return Run(wires, np.zeros_like(data), _NONE, int(values[0]) * (function.use == "phase"), _NONE, _NONE, _NONE)
+    return FinalState(
+        wires, np.zeros_like(data), _NONE, int(values[0]) * (function.use == "phase"), _NONE, _NONE, _NONE
+    )
 
 
 def _rewritten(graph: Graph, literals: Integers, inputs: Integers, rewritings: tuple[Rewriting, ...]) -> Integers:

@@ -46,7 +46,7 @@ _GUARD, _CONDITION, _JOURNAL, _NAME = range(4)  # of a block. The guard is the A
 _DEPTH, _ENTRIES = range(2)
 
 
-class Run(NamedTuple):
+class FinalState(NamedTuple):
     """The sign is `sign`, plus the product of each of `conditions` and its signal."""
 
     wires: Integers
@@ -61,7 +61,7 @@ class Run(NamedTuple):
     """For each gate, what it claims to be 0."""
 
 
-def follow(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> Run:
+def follow(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> FinalState:
     """From these literals on the data wires and the classical inputs. Raises UndecidedError if it is not classical."""
     codes, width = circuit.codes, 3 * circuit.width
     cells = np.zeros((width + circuit.bits, 2), np.int32)
@@ -84,7 +84,7 @@ def follow(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> 
     sign, conditions = int(coefficients[0]), np.flatnonzero(coefficients[1:]) + 1
     signals = coefficients[conditions]
     coefficients[conditions] = coefficients[0] = 0
-    return Run(values[:width:3], values[_WAITING:width:3], values[width:], sign, 2 * conditions, signals, claims)
+    return FinalState(values[:width:3], values[_WAITING:width:3], values[width:], sign, 2 * conditions, signals, claims)
 
 
 @subroutine

@@ -31,7 +31,7 @@ class _Arrays(NamedTuple):
         return cls(np.asarray(is_and, bool).tobytes(), *(np.asarray(a, np.int32).tobytes() for a in (fanins, roots)))
 
 
-class _Masks(NamedTuple):
+class _MaskForm(NamedTuple):
     ands: tuple[tuple[int, ...], ...]
     outputs: tuple[int, ...]
 
@@ -58,7 +58,7 @@ class Network:
     inputs: int = 1
 
     def __init__(self, inputs: int, ands: Iterable[Iterable[int]], outputs: Iterable[int]) -> None:
-        inputs, masks = as_size(inputs), _Masks(tuple(map(as_indices, as_tuple(ands, "pairs"))), as_indices(outputs))
+        inputs, masks = as_size(inputs), _MaskForm(tuple(map(as_indices, as_tuple(ands, "pairs"))), as_indices(outputs))
         _check_size(inputs, len(masks.ands), len(masks.outputs))
         for index, pair in enumerate(masks.ands):
             if len(pair) != 2 or min(pair) < 0 or max(pair).bit_length() > 1 + inputs + index:
@@ -183,14 +183,14 @@ class Network:
         return tuple(map(read, self.roots.tolist()))
 
     @functools.cached_property
-    def _masks(self) -> _Masks:
+    def _masks(self) -> _MaskForm:
         if (signals := self.inputs + self.and_count) > _MOST_MASKED:
             raise LimitError(
                 f"{signals:,} inputs and ANDs are past the limit of {_MOST_MASKED:,} for a network's masks"
             )
         return self._masks_of(1 + signals)
 
-    def _masks_of(self, signals: int) -> _Masks:
+    def _masks_of(self, signals: int) -> _MaskForm:
         """The masks, without their bits from `signals` on."""
         bits = itertools.chain((1 << signal for signal in range(1, signals)), itertools.repeat(0))
         ands = []
@@ -200,7 +200,7 @@ class Network:
             return next(bits)
 
         outputs = self._run([next(bits) for _ in range(self.inputs)], 1, record)
-        return _Masks(tuple(ands), outputs)
+        return _MaskForm(tuple(ands), outputs)
 
     @functools.cached_property
     def _arrays(self) -> _Arrays:

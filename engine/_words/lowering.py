@@ -20,7 +20,7 @@ from thsynth.algebra._controls import and_into_pair, controlled_x, controlled_z
 _LETTERS_PER_POLL = 256
 
 
-class Frame(NamedTuple):
+class Alignment(NamedTuple):
     """After `gates`, the levels count 0, 1, ... on the `free` wires, lowest first, and `controls` are all 1."""
 
     gates: list[Gate]
@@ -91,8 +91,8 @@ def estimate_gates(letters: int, width: int) -> int:
     return letters * max(1, 3 * width - 5)
 
 
-def align(levels: Sequence[int], wires: Sequence[int]) -> Frame:
-    """The frame of one, two or four levels. `wires[b]` carries bit b of a level."""
+def align(levels: Sequence[int], wires: Sequence[int]) -> Alignment:
+    """For one, two or four levels. `wires[b]` carries bit b of a level."""
     gates: list[Gate] = []
     moved, pivots = list(levels), list[int]()
 
@@ -116,22 +116,22 @@ def align(levels: Sequence[int], wires: Sequence[int]) -> Frame:
         gates.append(Gate.flip(*(wires[bit] for bit in pivots)))
     # High bits come first, since neighbouring letters tend to agree on them and then share an AND chain.
     controls = [wires[bit] for bit in reversed(range(len(wires))) if bit not in free]
-    return Frame(gates, [wires[bit] for bit in free], controls)
+    return Alignment(gates, [wires[bit] for bit in free], controls)
 
 
 def _lower_letter(letter: Letter, wires: Sequence[int], clean: Sequence[int]) -> list[Gate]:
     if letter.kind == "IH":
         return [Gate.of("h", wires[0])]
-    frame = align(letter.levels, wires)
+    aligned = align(letter.levels, wires)
     if letter.kind == "(-1)":
-        core = controlled_z(frame.controls, clean)
+        core = controlled_z(aligned.controls, clean)
     elif letter.kind == "X":
-        core = controlled_x(frame.controls, frame.free[0], clean)
+        core = controlled_x(aligned.controls, aligned.free[0], clean)
     elif letter.kind == "K":
-        core = _controlled_k(frame.controls, frame.free[0], frame.free[1], clean)
+        core = _controlled_k(aligned.controls, aligned.free[0], aligned.free[1], clean)
     else:
         raise InputError(f"cannot lower the letter {letter}")
-    return [*frame.gates, *core, *reversed(frame.gates)]
+    return [*aligned.gates, *core, *reversed(aligned.gates)]
 
 
 def _controlled_k(controls: Sequence[int], low: int, high: int, clean: Sequence[int]) -> list[Gate]:

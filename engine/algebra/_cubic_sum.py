@@ -116,10 +116,10 @@ class CubicSum:
             raise InputError("a CubicSum gives a circuit only if it was made from one without measurement")
         kept, summed = self._kept_variables(), Basis(self._summed)
         products = [(a & kept, b & kept, c & kept) for a, b, c in self._products]
-        steps = [Elimination(summed.reduce(retired), summed.reduce(corrector)) for retired, corrector in self._steps()]
+        eliminations = [Elimination(*map(summed.reduce, each)) for each in self._eliminations()]
         outputs = [wire.form & kept for wire in self._wires]
         terms = self.terms if terms is None else list(terms)
-        return extract(self._qubits, products, terms, steps, outputs, measure, self._poll)
+        return extract(self._qubits, products, terms, eliminations, outputs, measure, self._poll)
 
     def reduces_to_identity(self) -> bool:
         """True proves that the circuit is the identity and clears its ancillas. False proves nothing.
@@ -269,7 +269,7 @@ class CubicSum:
             summed.add(direction)
         return ~dropped
 
-    def _steps(self) -> list[Elimination]:
+    def _eliminations(self) -> list[Elimination]:
         """The directions that move no wire, in the order in which an H took them off the wires."""
         retired = Masks[int]()  # by corrector, which rises with time
         for event in self._history:

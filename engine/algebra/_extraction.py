@@ -26,14 +26,14 @@ class Elimination(NamedTuple):
     """A direction that moves no output."""
     corrector: int
     """A direction that moves no input. The phase's derivative along it changes by 1 along `retired`, and not at all
-    along earlier steps' directions. So moving along it mends a wrong outcome."""
+    along those retired earlier. So moving along it mends a wrong outcome."""
 
 
 def extract(
     qubits: int,
     products: list[Factors],
     terms: list[Factors],
-    steps: list[Elimination],
+    eliminations: list[Elimination],
     outputs: list[int],
     measure: bool,
     poll: Callable[[], None],
@@ -45,11 +45,11 @@ def extract(
     waiting = _Products()
     for term in terms:
         waiting.add(term)
-    for step in steps:
+    for elimination in eliminations:
         poll()
-        for number in waiting.changed_by(step.retired):
-            builder.multiply(waiting.take(number), step.retired)
-        builder.retire(step)
+        for number in waiting.changed_by(elimination.retired):
+            builder.multiply(waiting.take(number), elimination.retired)
+        builder.retire(elimination)
     for term in waiting.values():
         poll()
         builder.multiply(term, 0)
@@ -96,12 +96,12 @@ class _Builder:
         self.owed.add_lower_monomials(*term)
         self._record(wires.forms[a], wires.forms[b], wires.forms[c])
 
-    def retire(self, step: Elimination) -> None:
+    def retire(self, elimination: Elimination) -> None:
         wires = self._wires
-        *others, wire = wires.changed_by(step.retired)
+        *others, wire = wires.changed_by(elimination.retired)
         for other in others:
             wires.add(wire, other)
-        old, new = wires.forms.take(wire), self.owed.derivative(step.retired)
+        old, new = wires.forms.take(wire), self.owed.derivative(elimination.retired)
         wires.movers.take(wire)
         self._record(old, new, 1)
         wires.emit("h", wire)
@@ -112,7 +112,7 @@ class _Builder:
         self._flip(wire, sources, rest)
         if self._measure:
             wires.emit("measure", wire)
-        self._correct(wire, old, step.corrector)
+        self._correct(wire, old, elimination.corrector)
         if self._measure:
             wires.emit("if_x", wire, wire)
         else:  # Both outcomes now leave the same state, so the wire is in |+>.

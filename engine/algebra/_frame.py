@@ -16,7 +16,7 @@ class Frame:
     """
 
     def __init__(self) -> None:
-        self._rows = _Rows()
+        self._rows = _Preimages()
 
     def apply(self, gate: Gate) -> None:
         """Let an X, CX, H or K act after the gates so far."""
@@ -72,7 +72,7 @@ class Frame:
         return other
 
 
-class _Rows(dict[int, tuple[Pauli, Pauli]]):
+class _Preimages(dict[int, tuple[Pauli, Pauli]]):
     """For each wire, the preimages of its X and its Z. Wires that no gate has touched take no room."""
 
     def __missing__(self, wire: int) -> tuple[Pauli, Pauli]:

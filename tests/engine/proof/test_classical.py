@@ -24,7 +24,7 @@ from thsynth import (
 from thsynth._deciders import check
 from thsynth._deciders.budget import Budget, Exhausted
 from thsynth._deciders.classical import by_graph
-from thsynth._deciders.proving import Witness
+from thsynth._deciders.proving import Counterexample
 from thsynth._proof import steps
 from thsynth._proof.checker import Theorem, prove
 from thsynth._proof.windows import _steps, check_rewriting
@@ -129,7 +129,7 @@ def test_the_graph_agrees_with_every_input_and_outcome():
     for seed in range(160):
         given, result = random_pair(seed)
         found = by_graph(given, result, (), Budget(10**6, lambda: None), uses_sat=True)
-        if not isinstance(found, Witness | Theorem):
+        if not isinstance(found, Counterexample | Theorem):
             found = prove(given, result, found, lambda: None)
         assert isinstance(found, Theorem) == agree(given, result), seed
         verdicts[isinstance(found, Theorem)] += 1
