@@ -1,6 +1,6 @@
 """Which deciders get a turn on a spec, and in which order."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -19,6 +19,7 @@ from thsynth._proof.dense import Operator, check_fits, is_plain, ket, occurs, wi
 from thsynth._proof.operations import in_use, renumbered, state_on
 from thsynth._proof.steps import Evaluation, Reason, Reordering, Respelling, Rewriting, Trust
 from thsynth._values.circuit import Circuit
+from thsynth._values.columns import Columns
 from thsynth._values.errors import LimitError, UndecidedError, VerificationError
 from thsynth._values.function import Function
 from thsynth._values.gate import Gate
@@ -28,6 +29,7 @@ from thsynth._values.spec import Spec
 Finding = Theorem | Reason | Counterexample
 Attempt = Callable[[Budget], Finding]
 """Returns a proof, a reason for the checker to try, or a difference. Raises Exhausted if it has none."""
+Prover = Callable[[Claim, Budget], Counterexample | None]
 
 _WORK = 500_000
 _WORK_PER_GATE = 100
@@ -90,7 +92,7 @@ def _attempts(
     if spec is result and is_basic and not result.ancillas and not result.measurements:
         yield lambda _: Theorem(spec, result)
     if is_basic and not patient and length <= _SHORT and _is_quickly_evaluated(spec, result):
-        yield lambda _: Evaluation()
+        yield _by_evaluation
     by_sat: list[Attempt] = []
     if isinstance(spec, Circuit) or (isinstance(spec, Function) and spec.network):
         from thsynth._deciders.classical import by_graph
@@ -100,14 +102,14 @@ def _attempts(
             yield partial(by_graph, spec, result, rewritings, uses_sat=False)
         else:
             yield by_sat.pop()
-    if is_basic and isinstance(spec, Circuit):
-        yield from _for_circuits(spec, result, by_sat, patient)
-    elif is_basic:
-        dense: list[Attempt] = [lambda _: Evaluation()] * (spec.qubits <= _DENSE_QUBITS and not patient)
-        yield from _for_claims(_claims(spec, result), by_sat, dense, patient)
-    else:
+    if not is_basic:
         yield from by_sat
         yield partial(_by_claims_on_ancillas, spec, result, patient)
+    elif isinstance(spec, Circuit):
+        yield from _for_circuits(spec, result, by_sat, patient)
+    else:
+        on_all = partial(_by_claim, range(spec.qubits), spec.qubits)
+        yield from _for_claims(_claims(spec, result), on_all, by_sat, patient, evaluates=spec.qubits <= _DENSE_QUBITS)
 
 
 def _is_quickly_evaluated(spec: Spec, result: Circuit) -> bool:
@@ -119,45 +121,56 @@ def _is_quickly_evaluated(spec: Spec, result: Circuit) -> bool:
 
 def _for_circuits(spec: Circuit, result: Circuit, by_sat: list[Attempt], patient: bool) -> Iterator[Attempt]:
     """Each works on just the wires in use."""
-    is_same, is_first, (wires, small, other) = spec is result, not patient, in_use(spec, result)
+    wires, small, other = in_use(spec, result)
     qubits = spec.qubits if spec.signature.constants else small.qubits
-    dense: list[Attempt] = [lambda _: Evaluation()] * (is_first and qubits <= _DENSE_QUBITS)
+    is_first_comparison = not patient and spec is not result
+    can_interfere = is_first_comparison and not spec.measurements
     # A result with more wires has traded them for Toffolis, which is what the cubic phase explains.
-    interference = [partial(_by_interference, spec, result)] * (is_first and not is_same and not spec.measurements)
-    if interference and other.width > small.width:
-        yield interference.pop()
-    if is_first and not is_same:
+    is_wider = other.width > small.width
+    is_small_matrix = qubits <= limits.MAX_QUBITS and is_plain(small) and is_plain(other)
+
+    if can_interfere and is_wider:
+        yield partial(_by_interference, spec, result)
+    if is_first_comparison:
         yield partial(_by_moves, small, other)
-    if dense and qubits <= limits.MAX_QUBITS and is_plain(small) and is_plain(other):
-        yield dense.pop()
-    found = [claims.operator_claim(small)] * is_same + [claims.equality_claim(other, small)]
-    if is_first and not is_same and small.qubits > QUICK_TABLE_BITS:
-        yield partial(_spread, partial(proving.by_random_inputs, found[0]), wires, spec.qubits)
-    yield from interference
-    for attempt in _for_claims(found, by_sat, dense, patient):
-        yield attempt if attempt in by_sat else partial(_spread, attempt, wires, spec.qubits)
-    if spec.signature.constants and not spec.measurements and not is_same:
+    if is_small_matrix and not patient:
+        yield _by_evaluation
+    on_wires, equality = partial(_by_claim, wires, spec.qubits), claims.equality_claim(other, small)
+    if is_first_comparison and small.qubits > QUICK_TABLE_BITS:
+        yield partial(on_wires, proving.by_random_inputs, equality)
+    if can_interfere and not is_wider:
+        yield partial(_by_interference, spec, result)
+    found = [claims.operator_claim(small), equality] if spec is result else [equality]
+    yield from _for_claims(found, on_wires, by_sat, patient, evaluates=qubits <= _DENSE_QUBITS and not is_small_matrix)
+    if spec.signature.constants and not spec.measurements and spec is not result:
         yield partial(_by_constants_as_ancillas, spec, result, patient)
 
 
-def _for_claims(found: list[Claim], by_sat: list[Attempt], dense: list[Attempt], patient: bool) -> Iterator[Attempt]:
+def _for_claims(
+    found: list[Claim],
+    by_claim: Callable[[Prover, Claim, Budget], Finding],
+    by_sat: list[Attempt],
+    patient: bool,
+    evaluates: bool,
+) -> Iterator[Attempt]:
     """Each claim holds just if the result meets the spec."""
     wide = [claim for claim in found if claim.bits > QUICK_TABLE_BITS and not claim.table_bits]
-    yield from (partial(_by_path_sum, proving.by_tables, claim) for claim in found if claim not in wide)
+    yield from (partial(by_claim, proving.by_tables, claim) for claim in found if claim not in wide)
     yield from by_sat
-    yield from (partial(_by_path_sum, proving.by_structure, claim) for claim in wide)
-    yield from dense
-    yield from (partial(proving.by_amplitudes, claim) for claim in found)
+    yield from (partial(by_claim, proving.by_structure, claim) for claim in wide)
+    if evaluates and not patient:
+        yield _by_evaluation
+    yield from (partial(by_claim, proving.by_amplitudes, claim) for claim in found)
     most = _PATIENT_TABLE_BITS if patient else _TABLE_BITS
-    yield from (partial(_by_path_sum, proving.by_tables, claim) for claim in wide if claim.bits <= most)
+    yield from (partial(by_claim, proving.by_tables, claim) for claim in wide if claim.bits <= most)
 
 
-def _claims(spec: Spec, result: Circuit) -> list[Claim]:
+def _claims(spec: Function | Permutation | Columns, result: Circuit) -> list[Claim]:
     if isinstance(spec, Function):
         return [claims.function_claim(result, spec)]
     if isinstance(spec, Permutation):
         return [claims.table_claim(result, spec.images)]
-    if isinstance(spec, Circuit) or spec.sqrt2_exponent:
+    if spec.sqrt2_exponent:
         return []
     entries = spec.numerators()
     unused = 2**spec.qubits - entries.shape[1]
@@ -165,10 +178,15 @@ def _claims(spec: Spec, result: Circuit) -> list[Claim]:
     return [claims.table_claim(result, images + [None] * unused, negative + [False] * unused)]
 
 
-def _by_path_sum(
-    prover: Callable[[Claim, Budget], Counterexample | None], claim: Claim, budget: Budget
-) -> Reason | Counterexample:
-    return prover(claim, budget) or Trust("tables" if prover is proving.by_tables else "path sums")
+def _by_evaluation(_budget: Budget) -> Reason:
+    return Evaluation()
+
+
+def _by_claim(wires: Sequence[int], qubits: int, prover: Prover, claim: Claim, budget: Budget) -> Finding:
+    """The claim is about these data wires, and a counterexample is a state of them all."""
+    if found := prover(claim, budget):
+        return found._replace(state=state_on(found.state, wires, qubits))
+    return Trust("tables" if prover is proving.by_tables else "path sums")
 
 
 def _by_moves(spec: Circuit, result: Circuit, budget: Budget) -> Reason:
@@ -191,9 +209,8 @@ def _by_claims_on_ancillas(spec: Spec, result: Circuit, patient: bool, budget: B
     def copying(circuit: Circuit) -> Circuit:
         spare = count(circuit.width)
         gates = [Gate.flip(*gate.wires, next(spare)) if gate.name == "zero" else gate for gate in circuit]
-        if not (
-            copy := Circuit(circuit.qubits, gates, next(spare) - circuit.qubits, signature=circuit.signature)
-        ).is_basic:
+        copy = Circuit(circuit.qubits, gates, next(spare) - circuit.qubits, signature=circuit.signature)
+        if not copy.is_basic:
             raise Exhausted
         return copy
 
@@ -210,9 +227,3 @@ def _by_constants_as_ancillas(spec: Circuit, result: Circuit, patient: bool, bud
         decide(Circuit(both.qubits), both, budget.poll, patient)
         return Trust("constants as ancillas")
     raise Exhausted
-
-
-def _spread(attempt: Attempt, wires: list[int], qubits: int, budget: Budget) -> Finding:
-    """A counterexample on the data wires in use, as a state of them all."""
-    found = attempt(budget)
-    return found._replace(state=state_on(found.state, wires, qubits)) if isinstance(found, Counterexample) else found
