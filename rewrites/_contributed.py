@@ -16,7 +16,7 @@ class ApplyRules(Rewrite[Word]):
     def apply(self, subject: Word, context: RewriteContext) -> Word:
         if not context.rules:
             return subject
-        reach = max(len(rule.left.split()) for rule in context.rules)
+        reach = max(rule.left.count("[") + rule.left.count("IH") for rule in context.rules)
         done: list[Letter] = []
         ahead = list(reversed(subject.letters))
         while ahead:

@@ -44,6 +44,11 @@ def test_rules_that_shorten_are_applied_to_a_fixed_point():
     assert ApplyRules().apply(word, RewriteContext(rules=(K_SWAP,))) == Word.parse("dim 8  X[2,4] IH")
 
 
+def test_a_rule_applies_however_its_letters_are_spaced():
+    context = RewriteContext(rules=(Rule("tight", "X[a,b]X[a,b]", ""),))
+    assert ApplyRules().apply(Word.parse("dim 4  X[0,3] X[0,3] IH"), context) == Word.parse("dim 4  IH")
+
+
 def test_a_rule_that_moves_ih_goes_before_the_built_in_ones():
     steps = []
     with installed(rules=[Rule("mine", "IH (-1)[a]", "X[a-1,a] IH", odd="a")]):
