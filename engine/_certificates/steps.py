@@ -16,6 +16,7 @@ from thsynth._checker.steps import check_rule, sides
 from thsynth._checker.verdict import before
 from thsynth._deciders.budget import Exhausted
 from thsynth._proof import steps
+from thsynth._values.errors import LimitError
 from thsynth._values.gate import Gate
 from thsynth._values.integers import Integers
 from thsynth._values.network import Network
@@ -61,7 +62,7 @@ def rule_for(given: Input, result: Circuit, terms: Terms, reason: steps.Reason |
                 elif step["rule"] == "moves":
                     step["substitutions"] = substitutions_for(before(step, given), result, step["substitutions"])
                 check_rule(given if given is result else before(step, given), result, terms, step)
-        except (RejectedError, Exhausted) as error:
+        except (RejectedError, LimitError, Exhausted) as error:
             errors.append(str(error) or "the SAT solver found no proof within its budget")
         else:
             return step

@@ -127,6 +127,12 @@ def test_interference_uses_just_the_constants_that_are_promised():
         assert holds(own(given), own(result), terms, step) <= is_right
 
 
+def test_a_rule_that_meets_a_limit_gives_way_to_the_next(monkeypatch):
+    monkeypatch.setattr("thsynth.algebra._cubic_sum._MOST_BYTES", 0)
+    given, result = (own(Circuit(3, gates(text))) for text in ("ccx 0 1 2", "cx 1 2"))
+    assert rule_for(given, result, Terms({0: 1}), steps.Trust("constants as ancillas"))["rule"] == "tables"
+
+
 def test_long_evaluations_are_exact():
     circuit = Circuit(3, random_gates(random.Random(4), 3, 3000, NAMES))
     ((exponent, rows),) = evaluated(own(circuit), [0, 4, 2, 6, 1, 5, 3, 7])
