@@ -6,14 +6,13 @@ functions of the input, from some ring. The rules are those of Amy (arXiv:1805.0
 """
 
 import functools
-import operator
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Protocol
 
 from thsynth._deciders.budget import Budget, Exhausted
-from thsynth.algebra.gf2 import bits_of
+from thsynth.algebra.gf2 import bits_of, union
 
 Terms = dict[int, int]
 """A polynomial: for each monomial, as the mask of its variables, a coefficient that is not 0."""
@@ -54,7 +53,7 @@ class PathSum:
         self.exponent = 0
         self.summed = 0  # the mask of the summed variables
         self.outcomes = outcomes
-        self._taken = outcomes | _variables(monomial for terms in wires for monomial in terms)
+        self._taken = outcomes | union(monomial for terms in wires for monomial in terms)
         self._holding: dict[int, int] = {}  # the variables of each wire that has a summed one
         self._in_phase: defaultdict[int, set[int]] = defaultdict(set)  # the monomials of each summed variable
         self._changed = 0  # the variables that may have become removable
@@ -91,7 +90,7 @@ class PathSum:
 
     def vanishes(self) -> bool:
         """For one input: whether some variable does nothing but change the sign, so that all the paths cancel."""
-        hidden = self.summed & ~_variables(self._holding.values())
+        hidden = self.summed & ~union(self._holding.values())
         return any(self._in_phase[variable] == {1 << variable} for variable in bits_of(hidden))
 
     def total(self) -> Fraction:
@@ -126,7 +125,7 @@ class PathSum:
                 loose = unclaimed | self.outcomes
                 self._substitute(variable, {each: c for each, c in self.wires[wire].items() if each & loose})
                 claimed |= variable
-        return _variables(self._holding.values())
+        return union(self._holding.values())
 
     def _sum_out(self, variable: int) -> bool:
         """If the phase has y·(z + Q), the sum over y is 2 where z = Q, and 0 elsewhere. If it lacks y, it is 2."""
@@ -197,7 +196,7 @@ class PathSum:
         self.wires[wire] = terms
         if self.summed:
             self._changed |= self._holding.pop(wire, 0)
-            if (held := _variables(terms)) & self.summed:
+            if (held := union(terms)) & self.summed:
                 self._holding[wire] = held
 
     def _new_summed(self) -> int:
@@ -210,7 +209,3 @@ class PathSum:
     def _release(self, variable: int) -> None:
         self.summed ^= variable
         self._taken &= ~variable
-
-
-def _variables(monomials: Iterable[int]) -> int:
-    return functools.reduce(operator.or_, monomials, 0)

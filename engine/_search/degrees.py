@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator, Mapping
 
+from thsynth._deciders.budget import Exhausted
 from thsynth._values.network import Network
 
 _FIRST_WORK, _WORK_PER_DEGREE = 20_000, 150  # sums and products of two nodes
@@ -9,10 +10,6 @@ _AND_DEPTH = 2**20  # An AND counts for more than any chain of XORs.
 
 _Task = tuple[bool, int, int]
 """Whether it is a product and not a sum, and its two polynomials."""
-
-
-class _ExhaustedError(Exception):
-    pass
 
 
 def longest_monomials(
@@ -26,7 +23,7 @@ def longest_monomials(
             if expansion.polynomials.degrees[polynomial] > degree:
                 degree = expansion.polynomials.degrees[polynomial]
                 yield output, tuple(expansion.inputs[v] for v in expansion.polynomials.longest_monomial(polynomial))
-    except _ExhaustedError:
+    except Exhausted:
         return
 
 
@@ -98,7 +95,7 @@ class _Polynomials:
         while stack:
             self._work += answer is None
             if self._work > _FIRST_WORK + _WORK_PER_DEGREE * self._highest_degree:
-                raise _ExhaustedError
+                raise Exhausted
             try:
                 stack.append(self._combine(*(next(stack[-1]) if answer is None else stack[-1].send(answer))))
                 answer = None

@@ -65,12 +65,10 @@ class Substitution:
     @classmethod
     def commuting(cls, positions: Iterable[int], old: Sequence[Move], new: Sequence[Move]) -> Self:
         """From commuting moves to others with the same cubic part. It adds the Cliffords by which they differ."""
-        basis, forms = own_frame([*old, *new])
-        if any(pauli.z for move in forms for pauli in move):
-            raise InputError("the moves do not all commute")
+        basis, forms = _as_forms([*old, *new])
         partners: dict[int, Pauli] = defaultdict(Pauli)
         rest = []
-        for monomial in sorted(sign_polynomial(forms)):
+        for monomial in sorted(_monomials(forms)):
             match list(gf2.bits_of(monomial)):
                 case [first, second]:
                     partners[first] @= basis[second]
@@ -102,7 +100,7 @@ class Substitution:
             if len(move.paulis) == 3:
                 later.insert(0, move)
             else:
-                later = carried_through(move, later)
+                later = _carried_through(move, later)
         moves[first:] = [moves[position] for position in before] + later
         return origins
 
@@ -146,7 +144,7 @@ class _Crowd:
         return False
 
 
-def carried_through(clifford: Move, moves: Iterable[Move]) -> list[Move]:
+def _carried_through(clifford: Move, moves: Iterable[Move]) -> list[Move]:
     """The moves that, followed by the Clifford, equal the Clifford followed by these. The unchanged stay the same."""
     x = z = 0
     for pauli in clifford.paulis:
@@ -161,37 +159,29 @@ def carried_through(clifford: Move, moves: Iterable[Move]) -> list[Move]:
     return carried
 
 
-def own_frame(moves: Iterable[Move]) -> tuple[list[Pauli], list[tuple[Pauli, ...]]]:
-    """A basis of the moves' Paulis, and the moves with basis element i as an X on wire i.
-
-    That X has a Z beside it for each earlier element with which it anticommutes, so all products stay the same.
-    """
-    moves = list(moves)
+def _as_forms(moves: Sequence[Move]) -> tuple[list[Pauli], list[list[int]]]:
+    """A basis of the Paulis of moves that commute, and each Pauli as an affine form over it. Bit 0 is its sign."""
     width = max((move.support for move in moves), default=0).bit_length()
-    span, basis, stand_ins = gf2.Basis(), list[Pauli](), list[Pauli]()
+    span, basis = gf2.Basis(), list[Pauli]()
 
     @functools.cache
-    def rename(pauli: Pauli) -> Pauli:
-        code = pauli.x << width | pauli.z
-        if span.add(code):
-            clashes = sum(1 << index for index, other in enumerate(basis) if not pauli.commutes_with(other))
-            stand_ins.append(Pauli(1 << len(basis), clashes))
+    def form(pauli: Pauli) -> int:
+        if span.add(code := pauli.x << width | pauli.z):
+            if not all(map(pauli.commutes_with, basis)):
+                raise InputError("the moves do not all commute")
             basis.append(pauli)
-            return stand_ins[-1]
-        real = renamed = Pauli()
-        for index in gf2.bits_of(span.split(code)[1]):
-            real, renamed = real @ basis[index], renamed @ stand_ins[index]
-        return renamed if real == pauli else -renamed
+        factors = span.split(code)[1]
+        product = functools.reduce(operator.matmul, (basis[index] for index in gf2.bits_of(factors)), Pauli())
+        return factors << 1 | (product != pauli)
 
-    return basis, [tuple(map(rename, move.paulis)) for move in moves]
+    return basis, [list(map(form, move.paulis)) for move in moves]
 
 
-def sign_polynomial(moves: Iterable[tuple[Pauli, ...]]) -> set[int]:
-    """The monomials of f, as masks, where commuting moves in their own frame multiply to (-1)^f."""
+def _monomials(products: Iterable[list[int]]) -> set[int]:
+    """Those of a sum of products of up to three affine forms, as masks."""
     cofactors: dict[int, int] = defaultdict(int)  # In these masks bit 0 is the constant 1.
-    for move in moves:
-        forms = [pauli.x << 1 | pauli.negative for pauli in move] + [1] * (3 - len(move))
-        first, second, third = sorted(forms, key=int.bit_count)
+    for forms in products:
+        first, second, third = sorted(forms + [1] * (3 - len(forms)), key=int.bit_count)
         seconds = [1 << bit for bit in gf2.bits_of(second)]
         for bit in gf2.bits_of(first):
             for other in seconds:
@@ -210,7 +200,8 @@ class Patch:
     `steps` lead from the moves of the old gates to those of the new, up to exchanges of moves that commute.
     The moves are those of `Product.from_circuit`, on just the wires that the old or new gates touch, in
     ascending order. With no steps the engine looks for a proof itself. Then the new gates may measure, and
-    may use wires beyond those of the derivation's start as clean ancillas.
+    may use wires beyond those of the derivation's start as clean ancillas. Only a patch of the whole circuit may
+    have classical control or claims.
     """
 
     begin: int = attrs.field(converter=as_size)

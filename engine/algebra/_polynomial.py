@@ -61,10 +61,7 @@ class Polynomial:
     @property
     def support(self) -> int:
         """The mask of the variables on which it depends."""
-        support = 0
-        for monomial in self.monomials:
-            support |= monomial
-        return support
+        return gf2.union(self.monomials)
 
     def part(self, degree: int) -> Self:
         """The monomials of just that degree."""
