@@ -117,7 +117,7 @@ def _entries(spec: Function | Permutation) -> Iterator[tuple[int, int, int]]:
     if isinstance(spec, Permutation):
         yield from ((state, image, 1) for state, image in enumerate(spec.images) if image is not None)
         return
-    for x, value in enumerate(spec._table()):
+    for x, value in enumerate(spec._all_values()):
         if value is None:
             continue
         if spec.use == "phase":

@@ -129,12 +129,12 @@ class Function:
         limits.check_qubits(self.qubits)
         if self.is_partial:
             raise InputError("a function with don't-cares, or used as a value, is not one matrix")
-        values = np.array(self._table())
+        values = np.array(self._all_values())
         if self.use == "phase":
             return Matrix._unchecked(np.diag(1 - 2 * values), 0)
         return Matrix.from_permutation(np.arange(2**self.qubits) ^ values.repeat(2**self.outputs))
 
-    def _table(self) -> Sequence[int | None]:
+    def _all_values(self) -> Sequence[int | None]:
         """The values, also of a network."""
         if self.values:
             return self.values
