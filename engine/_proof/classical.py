@@ -74,7 +74,7 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
     elif isinstance(given, Circuit):
         wanted = follow(graph, given, data, inputs)
         known = _own_obligations(graph, wanted, qubits)
-        if _may_cancel(graph, wanted):
+        if known["signals"].any() and (_may_cancel(graph, wanted) or _varies_on_zero(graph, given, data, inputs)):
             doubtful = known.pop("signals")
         assumed = np.concatenate(list(known.values()))
         ends = _rewritten(graph, np.append(wanted.wires[:qubits], wanted.sign), np.append(data, inputs), rewritings)
@@ -114,6 +114,11 @@ def _may_cancel(graph: Graph, run: FinalState) -> bool:
     terms = kinds[np.append(run.signals, run.sign) >> 1]
     is_product = kinds[run.conditions >> 1] & AND != 0
     return bool((terms & (DATA | RANDOM) == DATA | RANDOM).any() or (terms[:-1][is_product] & DATA).any())
+
+
+def _varies_on_zero(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> bool:
+    """Whether the classical inputs change a signal even where the data is 0, as they may in an operator."""
+    return bool(len(inputs) and (follow(graph, circuit, data * (data < 2), inputs).signals > 1).any())
 
 
 def _run_of(graph: Graph, function: Function, data: Integers, rewritings: tuple[Rewriting, ...]) -> FinalState:

@@ -223,6 +223,15 @@ def test_signs_that_cancel_each_other_rule_out_no_input(text):
         by_graph(given, Circuit(3), (), Budget(10**6, lambda: None), uses_sat=True)
 
 
+def test_a_sign_that_only_an_outcome_and_a_classical_input_choose_rules_out_no_input():
+    nothing, flip = "ccx 0 1 3; ccx 0 2 3; cx 1 2; ccx 0 2 3; cx 1 2", "when 0; x {}; done 0"
+    inputs, erasure = Signature(bits=[0]), f"{nothing}; {flip.format(3)}; h 3; measure 3; if_x 3 3"
+    given, wrong = (Circuit(3, gates(text), 1, signature=inputs) for text in (erasure, flip.format(0)))
+    assert agree(Circuit(3, signature=inputs), given)
+    with pytest.raises((UndecidedError, VerificationError)):
+        check(given, wrong)
+
+
 def test_a_gate_with_many_controls_that_corrects_by_its_measured_wire_is_not_the_identity():
     controls, spare = range(40), range(43, 81)
     zeros = [Gate.flip(wire) for wire in controls[::2]]
