@@ -27,7 +27,7 @@ class Image(NamedTuple):
 
 
 @attrs.frozen
-class Deferred:
+class DeferredCircuit:
     """Gates on `width` wires and then on the records of `measurements`. The first `qubits` wires are the data."""
 
     gates: Sequence[Gate]
@@ -36,7 +36,7 @@ class Deferred:
     measurements: int
 
     @classmethod
-    def of(cls, circuit: Circuit) -> "Deferred":
+    def of(cls, circuit: Circuit) -> "DeferredCircuit":
         return cls(deferred(circuit, circuit.width), circuit.qubits, circuit.width, circuit.measurements)
 
     def follow(self, ring: Ring, starts: list[Terms], budget: Budget, outcomes: int | None = None) -> PathSum:
@@ -62,7 +62,7 @@ class Deferred:
 class Claim:
     """On every input that occurs, the circuit gives `image`, and leaves the ancillas at 0."""
 
-    circuit: Deferred
+    circuit: DeferredCircuit
     image: Callable[[PathSum, list[Terms]], Image]
     """From the final state, for its ring and budget, and the wires' starts."""
     bits: int
@@ -90,7 +90,7 @@ def table_claim(circuit: Circuit, images: Sequence[int | None], negative: Sequen
         *looked_up, phase = _look_up(state.ring, bits, [*columns, signs])
         return Image(looked_up, phase)
 
-    return Claim(Deferred.of(circuit), image, bits, bits, occurs)
+    return Claim(DeferredCircuit.of(circuit), image, bits, bits, occurs)
 
 
 def function_claim(circuit: Circuit, function: Function) -> Claim:
@@ -113,7 +113,7 @@ def function_claim(circuit: Circuit, function: Function) -> Claim:
             values = _look_up(ring, inputs, columns)
         return Image(phase=values[0]) if function.use == "phase" else Image([*[{}] * inputs, *values])
 
-    claim = Claim(Deferred.of(circuit), image, inputs if function.use == "value" else function.qubits)
+    claim = Claim(DeferredCircuit.of(circuit), image, inputs if function.use == "value" else function.qubits)
     if inputs > limits.MAX_TABLE_BITS:
         return claim
     return attrs.evolve(claim, table_bits=inputs, occurs=gf2.unpack(function.care(), 2**inputs))
@@ -122,25 +122,25 @@ def function_claim(circuit: Circuit, function: Function) -> Claim:
 def equality_claim(result: Circuit, spec: Circuit) -> Claim:
     """Both are the same operator on the data. If both measure, the spec is trusted to be one for all its outcomes."""
     if spec.measurements and result.measurements:
-        return Claim(Deferred.of(result), _image_under(spec), result.qubits)
+        return Claim(DeferredCircuit.of(result), _image_under(spec), result.qubits)
     first, second = (spec, result) if spec.measurements else (result, spec)
     # With ancillas of its own for each, an identity proves that both return them to 0.
     qubits, width = first.qubits, first.width + second.ancillas
     undoing = (
         second._placed(range(qubits), qubits, first.ancillas).gates[::-1] if first.ancillas else second.gates[::-1]
     )
-    both = Deferred([*deferred(first, width), *undoing], qubits, width, first.measurements)
+    both = DeferredCircuit([*deferred(first, width), *undoing], qubits, width, first.measurements)
     return Claim(both, lambda _state, _starts: Image(), qubits)
 
 
 def operator_claim(circuit: Circuit) -> Claim:
     """Whatever it does to the data, it does for every outcome."""
-    return Claim(Deferred.of(circuit), _first_branch, circuit.qubits)
+    return Claim(DeferredCircuit.of(circuit), _first_branch, circuit.qubits)
 
 
 def _image_under(circuit: Circuit) -> Callable[[PathSum, list[Terms]], Image]:
     def image(state: PathSum, starts: list[Terms]) -> Image:
-        other = Deferred.of(circuit).follow(state.ring, starts, state.budget)
+        other = DeferredCircuit.of(circuit).follow(state.ring, starts, state.budget)
         if other.summed:
             raise Exhausted
         return _first_branch(other, starts)

@@ -19,7 +19,7 @@ _MOST_MASKED = 100_000  # inputs and ANDs, whose masks take some gigabytes
 _HASHED_SIGNALS = 60
 
 
-class _Arrays(NamedTuple):
+class _ArrayForm(NamedTuple):
     """The arrays as bytes, which nobody can write to."""
 
     is_and: bytes
@@ -83,7 +83,7 @@ class Network:
         for index in np.flatnonzero((outputs < 0) | (outputs >= own[-1]))[:1]:
             raise InputError(f"output {index} must be a literal from 0 to {own[-1] - 1}, not {outputs[index]}")
         network = object.__new__(cls)
-        vars(network).update(inputs=inputs, _arrays=_Arrays.of(kinds, pairs, outputs), _is_sparse=True)
+        vars(network).update(inputs=inputs, _arrays=_ArrayForm.of(kinds, pairs, outputs), _is_sparse=True)
         return network
 
     _is_sparse = False  # whether the arrays were given
@@ -203,7 +203,7 @@ class Network:
         return _MaskForm(tuple(ands), outputs)
 
     @functools.cached_property
-    def _arrays(self) -> _Arrays:
+    def _arrays(self) -> _ArrayForm:
         signals, is_and, fanins = [1, *range(2, 2 + 2 * self.inputs, 2)], list[bool](), list[tuple[int, int]]()
         recent = deque[tuple[int, int]](maxlen=8)
 
@@ -223,7 +223,7 @@ class Network:
 
         for first, second in self.ands:
             signals.append(gate(True, literal(first), literal(second)))
-        return _Arrays.of(is_and, fanins, [literal(mask) for mask in self.outputs])
+        return _ArrayForm.of(is_and, fanins, [literal(mask) for mask in self.outputs])
 
 
 def _check_size(inputs: int, ands: int, outputs: int) -> None:
