@@ -1,6 +1,7 @@
 """The search for a witness of the bound that holds with ancillas and measurement. See docs/lower-bound.md."""
 
 import math
+import random
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -21,6 +22,7 @@ from thsynth._values.spec import Spec
 from thsynth.algebra import gf2
 
 _MOST_GATES = 300_000  # Past this, even one pass over a circuit or network would be felt.
+_MOST_RETRIED = 8  # qubits. One random sum may miss the deepest Pauli, and up to here more of them cost little.
 _LOW_BITS = 2**21 - 1  # On m qubits, some sum for a pair of Paulis is no multiple of 2^(2m + 1).
 
 
@@ -42,7 +44,8 @@ def _candidates(spec: Spec, columns: Columns | None, poll: Poll) -> Iterator[Wit
         yield _in_table(spec)
     signature = spec.signature if isinstance(spec, Circuit) else BLANK
     if columns is not None and not signature.garbage:
-        yield _deep_paulis(columns, dict(signature.constants))
+        for seed in range(columns.qubits if columns.qubits <= _MOST_RETRIED else 1):
+            yield _deep_paulis(columns, dict(signature.constants), seed)
 
 
 def _of_monomial(free: tuple[int, ...], wire: int | None) -> Witness:
@@ -83,7 +86,7 @@ def _in_table(spec: Function | Permutation) -> Witness:
     return _of_monomial(free, None if is_phase else spec.qubits - coefficients[monomial].bit_length())
 
 
-def _deep_paulis(columns: Columns, constants: dict[int, int]) -> Witness:
+def _deep_paulis(columns: Columns, constants: dict[int, int], seed: int) -> Witness:
     """A random sum of Paulis shows which Pauli after the operator is deepest, and that one shows its partner."""
     qubits, numerators = columns.qubits, columns.numerators()
     unused = qubits - int(math.log2(numerators.shape[1]))
@@ -92,7 +95,9 @@ def _deep_paulis(columns: Columns, constants: dict[int, int]) -> Witness:
     states = np.arange(2**qubits).reshape([2] * qubits)[place].ravel()
     block = (numerators[:, states] & _LOW_BITS).astype(np.int64)
     probe = np.zeros((len(states), len(states)), np.int64)
-    probe[_by_flip(len(states))] = gf2.walsh(np.random.default_rng(0).integers(0, 2, probe.shape, np.int32))
+    chosen = np.frombuffer(random.Random(seed).randbytes(probe.size), np.uint8) % 2  # numpy.random is slow to load
+    chosen[0] = 1  # A state has no other Pauli before it.
+    probe[_by_flip(len(states))] = gf2.walsh(chosen.reshape(probe.shape).astype(np.int32))
     x2, z2, _ = _least_divisible(_product(_product(block, probe), block.T))
     rows = np.arange(len(block))
     x1, z1, twos = _least_divisible(_product(block[rows ^ x2].T, gf2.signs(rows & z2)[:, None] * block))
