@@ -137,7 +137,8 @@ def _with_use(reading: Reading, terms: Source) -> Reading:
     spec, use, outputs, kind = reading.operator, terms.use, terms.outputs, kind_of(reading)
     if use == "state":
         if not isinstance(spec, Isometry) or spec.columns > 1:
-            raise InputError(f"--as state takes one vector of amplitudes, and this input is read as {kind}")
+            advice = ". That takes xor, value or phase" * isinstance(spec, Function)
+            raise InputError(f"--as state takes one vector of amplitudes, and this input is read as {kind}{advice}")
     elif use is not None:
         if not isinstance(spec, Function):
             raise InputError(f"--as {use} takes a table or a Boolean function, and this input is read as {kind}")

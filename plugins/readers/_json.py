@@ -3,6 +3,7 @@
 import functools
 import json
 import re
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -24,7 +25,6 @@ from thsynth import (
 from thsynth.plugins.readers import _records as records
 from thsynth.plugins.readers._functions.uses import use_of, wants_function
 from thsynth.plugins.readers._lines import line_at, listed
-from thsynth.plugins.readers._matrices import lists
 
 _CIRCUIT_VERSIONS = (1, 2, 3)
 _KEYS = {
@@ -33,6 +33,14 @@ _KEYS = {
     "function": ("outputs", "inputs"),
     "gates": ("format_version", "qubits", "ancillas"),
 }
+# People type comment lines and trailing commas, and Python prints single quotes and None. What a string holds stays.
+_COMMENT = r"(?m:^)[ \t]*+(?://|#).*+"
+_LOOSE = (
+    r"""(?P<string>"(?:[^"\\\n]|\\.)*+")|'(?P<single>(?:[^'\\\n]|\\.)*+)'|None|True|False"""
+    rf"|{_COMMENT}|,(?=(?:{_COMMENT}|\s)*+[\]}}])"
+)
+_WORDS = {"None": "null", "True": "true", "False": "false"}
+_REQUOTED = {'"': r"\"", r"\'": "'"}
 
 
 class _KeyError(InputError):
@@ -45,8 +53,7 @@ def parse(source: Source) -> Reading:
     text = source.plain_text
     _check_size(text)
     try:
-        document = json.loads(_strict(text), object_pairs_hook=functools.partial(_object, source))
-        return from_document(document, source)
+        return from_document(_loaded(text, source), source)
     except json.JSONDecodeError as error:
         advice = ". For JSON Lines, use the batch command" if error.msg == "Extra data" else ""
         raise InputError(f"line {error.lineno}, column {error.colno}: bad JSON: {error.msg}{advice}") from None
@@ -70,13 +77,17 @@ def _check_size(text: str) -> None:
         raise LimitError(f"there are more lists than fit the limit of {limits.MAX_QUBITS} qubits")
 
 
-def _strict(text: str) -> str:
-    """People type comment lines and trailing commas, and Python prints single quotes and None."""
-    if "//" in text or "#" in text:
-        text = re.sub(r"(?m)^[ \t]*+(?://|#).*", "", text)
-    if '"' not in text:
-        text = text.replace("'", '"').replace("True", "true").replace("False", "false")
-    return re.sub(r",(?=\s*+[\]}])", " ", text.replace("None", "null"))
+def _loaded(text: str, source: Source) -> Any:
+    loads = functools.partial(json.loads, object_pairs_hook=functools.partial(_object, source))
+    with suppress(json.JSONDecodeError):
+        return loads(text)
+    return loads(re.sub(_LOOSE, _as_json, text))
+
+
+def _as_json(found: re.Match[str]) -> str:
+    if found["single"] is not None:
+        return '"' + re.sub(r"\\.|\"", lambda sign: _REQUOTED.get(sign[0], sign[0]), found["single"]) + '"'
+    return found["string"] or _WORDS.get(found[0], " " * len(found[0]))
 
 
 def from_document(document: Any, source: Source) -> Reading:
@@ -157,6 +168,8 @@ def _integers(content: list[Any], key: str) -> list[int | None]:
 
 
 def _permutation(document: dict[str, Any], content: list[Any], source: Source) -> Reading:
+    from thsynth.plugins.readers._matrices import lists  # loaded late, for a quick start
+
     images = _integers(content, "permutation")
     if wants_function(source):
         return Reading(Function(images, source.outputs or max(1, (len(images) - 1).bit_length()), use_of(source)))
@@ -166,7 +179,6 @@ def _permutation(document: dict[str, Any], content: list[Any], source: Source) -
 def _function(document: dict[str, Any], content: list[Any], source: Source) -> Reading:
     (stated,) = _whole([document.get("outputs")])
     function = Function(_integers(content, "function"), source.outputs if stated is None else stated, use_of(source))
-    use_of(source, function.outputs)
     inputs = document.get("inputs", function.inputs)
     if (len(inputs) if isinstance(inputs, list) else inputs) != function.inputs:
         raise _KeyError(f'"inputs" is {inputs!r:.20}, but the rest of the file makes it {function.inputs}', "inputs")

@@ -16,14 +16,14 @@ def no_limit() -> None:
 
 
 def filled_lines(text: str, poll: Poll, comment: str = "") -> Iterator[tuple[int, str]]:
-    """Each line that holds something, stripped. A line that begins with a character of `comment` holds nothing."""
+    """Each line that holds something, stripped. Any character of `comment` begins one, up to the end of its line."""
+    text = re.sub(f"[{comment}].*", "", text) if comment else text
     number, position = 1, 0
     for index, found in enumerate(re.finditer(r"\S.*", text)):
         if not index % 256:
             poll()
-        if text[found.start()] not in comment:
-            number, position = number + text.count("\n", position, found.start()), found.start()
-            yield number, found[0].rstrip()
+        number, position = number + text.count("\n", position, found.start()), found.start()
+        yield number, found[0].rstrip()
 
 
 def line_at(text: str, position: int) -> int:

@@ -1,1 +1,1 @@
-"""Boolean functions: Espresso's .pla, DIMACS CNF, Bristol Fashion and formulas."""
+"""Boolean functions: formulas, Espresso's .pla, DIMACS CNF, and netlists."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth import Function, InputError, Network, Reading, Source, limits
-from thsynth.plugins.readers._functions.uses import highest_bit, use_of
+from thsynth import InputError, Network, Reading, Source, limits
+from thsynth.plugins.readers._functions.named import netlist_reading
 from thsynth.plugins.readers._lines import at_line, filled_lines, natural, on_line, quoted
 
 _Lines = Iterator[tuple[int, str]]
@@ -102,16 +102,13 @@ def _records(lines: _Lines, header: _Header, count: int, width: int, kind: str) 
             raise InputError(f"the file ends after {index:,} of the {count:,} {kind}s that it declares")
         try:
             literals = [natural(text, f"a literal of an {kind}") for text in line.split(maxsplit=width)]
-            if len(literals) != width:
-                raise InputError(
-                    f"cannot read {quoted(line)}; an {kind} is a line of {width} literal{'s' * (width > 1)}"
-                )
-            if max(literals) >> 1 > header.variables:
-                raise InputError(
-                    f"literal {max(literals)} is past the {header.variables:,} variables that are declared"
-                )
         except InputError as error:
             raise on_line(number, error) from None
+        if len(literals) != width:
+            form = f"{width} literals" if width > 1 else "1 literal"
+            raise InputError(f"line {number}: cannot read {quoted(line)}; an {kind} is a line of {form}")
+        if (highest := max(literals)) >> 1 > header.variables:
+            raise InputError(f"line {number}: literal {highest} is past the {header.variables:,} declared variables")
         yield number, literals
 
 
@@ -158,10 +155,6 @@ def _symbols(lines: _Lines, header: _Header) -> dict[tuple[str, int], str]:
 
 
 def _reading(header: _Header, fanins: NDArray[np.int64], roots: list[int], rest: _Lines, source: Source) -> Reading:
-    name = _symbols(rest, header).get(("i", 0))
+    first = _symbols(rest, header).get(("i", 0), "")
     network = Network.from_arrays(header.inputs, np.ones(header.ands, bool), fanins, roots)
-    notes = [
-        f"read an AIGER netlist from {header.inputs:,} to {header.outputs:,} bits, each in the order of the file",
-        highest_bit(f"its first input, {quoted(name)}," if name else "its first input"),
-    ]
-    return Reading(Function.from_network(network, use_of(source, header.outputs)), notes=notes)
+    return netlist_reading(network, source, "an AIGER netlist", first)

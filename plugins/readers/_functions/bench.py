@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 from thsynth import InputError, Reading, Source
 from thsynth.plugins.readers._functions.named import GATES, Logic, Netlist
@@ -17,7 +18,7 @@ _WIDEST_TABLE = 16
 
 def parse(source: Source) -> Reading:
     netlist = Netlist()
-    for number, line in filled_lines(re.sub("#.*", "", source.plain_text), source.poll):
+    for number, line in filled_lines(source.plain_text, source.poll, comment="#"):
         with at_line(number):
             if port := _PORT.fullmatch(line):
                 (netlist.add_inputs if port[1].upper() == "INPUT" else netlist.add_outputs)(number, [port[2]])
@@ -41,7 +42,7 @@ def _logic(name: str, table: str | None, fanins: int) -> Logic:
     return known[name]
 
 
-def _looked_up(table: int, builder: NetworkBuilder, fanins: list[int]) -> int:
+def _looked_up(table: int, builder: NetworkBuilder, fanins: Sequence[int]) -> int:
     """The first fanin is the lowest bit of the index."""
     if not fanins or not table:
         return table

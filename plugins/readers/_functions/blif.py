@@ -1,8 +1,7 @@
 """BLIF: one flat model, in which each `.names` is a sum of products."""
 
 import functools
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from thsynth import InputError, Reading, Source
 from thsynth.plugins.readers._functions.named import Netlist
@@ -11,8 +10,7 @@ from thsynth.toolkit.graph import NetworkBuilder
 
 _FLATTEN = "Flatten it to .names first, as with `read_blif; strash; write_blif` in ABC"
 _REFUSED = {
-    ".latch": "a latch holds state, and only combinational logic is a function",
-    ".mlatch": "a latch holds state, and only combinational logic is a function",
+    **dict.fromkeys((".latch", ".mlatch"), "a latch holds state, and only combinational logic is a function"),
     ".subckt": f"it uses another model or a cell. {_FLATTEN}",
     ".gate": f"it uses a cell of a library. {_FLATTEN}",
     ".exdc": "external don't-cares are not taken. Delete that part to get the function as it is written",
@@ -50,7 +48,7 @@ def parse(source: Source) -> Reading:
 def _statements(source: Source) -> Iterator[tuple[int, list[str]]]:
     """The words of each line, and of those that a backslash joins to it."""
     first, words = 0, list[str]()
-    for number, line in filled_lines(re.sub("#.*", "", source.plain_text), source.poll):
+    for number, line in filled_lines(source.plain_text, source.poll, comment="#"):
         first, words = first or number, words + line.removesuffix("\\").split()
         if not line.endswith("\\"):
             yield first, words
@@ -68,7 +66,7 @@ def _row(words: list[str], width: int, earlier: list[_Row]) -> _Row:
     return cube, value
 
 
-def _cover(rows: list[_Row], builder: NetworkBuilder, fanins: list[int]) -> int:
+def _cover(rows: list[_Row], builder: NetworkBuilder, fanins: Sequence[int]) -> int:
     cubes, negated = [cube for cube, _ in rows], bool(rows) and rows[0][1] == "0"
     if (parity := _PARITIES.get(frozenset(cubes))) is not None:
         return builder.parity(fanins) ^ parity ^ negated

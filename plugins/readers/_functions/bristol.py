@@ -1,10 +1,9 @@
 """Bristol Fashion netlists, and the older Bristol Format. The first wires are the inputs, and the last the outputs."""
 
-from collections.abc import Iterator
 from itertools import chain
 
 from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth.plugins.readers._functions.uses import reading_of
 from thsynth.plugins.readers._lines import at_line, filled_lines, listed, natural, quoted
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -13,8 +12,7 @@ _LONGEST_LINE = 2**22
 
 
 def parse(source: Source) -> Reading:
-    filled = filled_lines(source.plain_text, source.poll, comment="#")
-    lines: Iterator[tuple[int, str]] = ((number, line.partition("#")[0].rstrip()) for number, line in filled)
+    lines = filled_lines(source.plain_text, source.poll, comment="#")
     (first, counts), second, third = next(lines), next(lines), next(lines)
     with at_line(first):
         if len(counts.split()) != 2:
@@ -43,12 +41,10 @@ def parse(source: Source) -> Reading:
             signals.update(zip(targets, results, strict=True))
     if count != declared:
         raise InputError(f"line {first}: {declared:,} gates are declared, but {count:,} follow")
-    note = (
-        f"read a Bristol netlist with inputs of {listed([str(width) for width in inputs if width])} bits and outputs "
-        f"of {listed(list(map(str, outputs)))}"
-    )
-    function = function_of(graph, _read(signals, list(range(wires - sum(outputs), wires))), source)
-    return Reading(function, notes=[note, highest_bit("its wire 0")])
+    network = graph.network(_read(signals, list(range(wires - sum(outputs), wires))))
+    takes, gives = (listed([str(width) for width in widths if width]) for widths in (inputs, outputs))
+    kind = f"a Bristol netlist with inputs of {takes} bits and outputs of {gives}"
+    return reading_of(network, source, kind, "its wire 0")
 
 
 def _naturals(texts: list[str]) -> list[int]:

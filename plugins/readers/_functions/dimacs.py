@@ -3,7 +3,7 @@
 import re
 
 from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth.plugins.readers._functions.uses import reading_of
 from thsynth.plugins.readers._lines import Poll, at_line, filled_lines, natural, quoted
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -11,7 +11,7 @@ _SATLIB_END = ("%", "0")
 
 
 def parse(source: Source) -> Reading:
-    lines = filled_lines(source.plain_text, source.poll, comment="cC#")
+    lines = (each for each in filled_lines(source.plain_text, source.poll, comment="#") if each[1][0] not in "cC")
     header_line, header = next(each for each in lines if each[1][0] != "%")
     with at_line(header_line):
         if not (found := re.fullmatch(r"(?i)p\s+cnf\s+(\S+)\s+(\S+)", header)):
@@ -25,13 +25,13 @@ def parse(source: Source) -> Reading:
             has_ended = has_ended or line == "%"
             if not has_ended:
                 formula.take(line, source.poll)
-    notes = ["read a CNF", highest_bit("variable 1")]
+    notes = ["the last clause has no closing 0, and was taken as it stands"] * bool(formula.literals)
     if formula.literals:
         formula.close_clause()
-        notes.append("the last clause has no closing 0, and was taken as it stands")
     if formula.count != formula.declared:
         raise InputError(f"line {header_line}: {formula.declared:,} clauses are declared, but {formula.count:,} follow")
-    return Reading(function_of(formula.graph, [formula.graph.all_of(formula.clauses)], source), notes=notes)
+    network = formula.graph.network([formula.graph.all_of(formula.clauses)])
+    return reading_of(network, source, "a CNF", "variable 1", *notes)
 
 
 class _Formula:

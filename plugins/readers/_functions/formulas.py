@@ -2,12 +2,13 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from thsynth import InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth import InputError, Network, Reading, Source, limits
+from thsynth.plugins.readers._functions.named import GATES, Logic
+from thsynth.plugins.readers._functions.uses import reading_of
 from thsynth.plugins.readers._lines import Poll, at_line, line_at, listed, quoted
 from thsynth.plugins.readers._precedence import GROUP, Operator, Parser
 from thsynth.toolkit.graph import NetworkBuilder
@@ -27,14 +28,9 @@ _SIGNS = {
     "!=": ("Xor", 1, 8),
 }
 # By SymPy's names, with the number of operands where that is fixed.
-OPERATIONS: dict[str, tuple[int | None, Callable[[NetworkBuilder, tuple[int, ...]], int]]] = {
-    "Not": (1, lambda _, x: x[0] ^ 1),
-    "And": (None, NetworkBuilder.all_of),
-    "Or": (None, NetworkBuilder.any_of),
-    "Xor": (None, NetworkBuilder.parity),
-    "Nand": (None, lambda graph, x: graph.all_of(x) ^ 1),
-    "Nor": (None, lambda graph, x: graph.any_of(x) ^ 1),
-    "Xnor": (None, lambda graph, x: graph.parity(x) ^ 1),
+OPERATIONS: dict[str, tuple[int | None, Logic]] = {
+    **{name.capitalize(): (None, logic) for name, logic in GATES.items()},
+    "Not": (1, GATES["XNOR"]),
     "Implies": (2, lambda graph, x: graph.or_(x[0] ^ 1, x[1])),
     "Equivalent": (None, lambda graph, x: graph.all_of(graph.xor(a, b) ^ 1 for a, b in pairwise(x))),
     "ITE": (3, lambda graph, x: graph.xor(x[2], graph.and_(x[0], graph.xor(x[1], x[2])))),
@@ -88,9 +84,12 @@ def parse(text: str, source: Source) -> Reading:
             signals[name or f"line {number}"] = signal = _Formula(formula, graph, signals, source.poll).whole()
         if name not in tokens or (_OUTPUT.fullmatch(name) and _OUTPUT.fullmatch(lines[-1].name)):
             outputs[name or f"line {number}"] = signal
-    notes = [f"read a formula; its inputs are {listed(variables)}", highest_bit(variables[0])]
-    notes += ["read + as OR"] * ("+" in tokens) + [f"the outputs are {listed(list(outputs))}"] * (len(lines) > 1)
-    return Reading(function_of(graph, list(outputs.values()), source), notes=notes)
+    notes = ["read + as OR"] * ("+" in tokens) + [f"the outputs are {listed(list(outputs))}"] * (len(lines) > 1)
+    return formula_reading(graph.network(outputs.values()), source, variables, *notes)
+
+
+def formula_reading(network: Network, source: Source, variables: list[str], *notes: str) -> Reading:
+    return reading_of(network, source, f"a formula; its inputs are {listed(variables)}", variables[0], *notes)
 
 
 @functools.lru_cache(maxsize=2**14)

@@ -1,22 +1,24 @@
 """SymPy's Boolean expressions."""
 
 import functools
-from collections.abc import Sequence
 from typing import Any
 
 from thsynth import InputError, Reading, Source
-from thsynth.plugins.readers._functions.formulas import OPERATIONS, natural_order
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit
-from thsynth.plugins.readers._lines import listed, quoted
+from thsynth.plugins.readers._functions.formulas import OPERATIONS, formula_reading, natural_order
+from thsynth.plugins.readers._lines import quoted
 from thsynth.toolkit.graph import NetworkBuilder
 
 _CONSTANTS = {"BooleanFalse": 0, "BooleanTrue": 1}
 
 
-def convert(expressions: Sequence[Any], terms: Source) -> Reading:
-    """Each is an output."""
+def convert(value: Any, terms: Source) -> Reading | None:
+    """An expression, or a list with one for each output. Matrices and numbers are left to another reader."""
+    expressions = value if isinstance(value, list | tuple) else [value]
+    if any(getattr(each, "is_Matrix", False) or not hasattr(each, "free_symbols") for each in expressions):
+        return None
     symbols = {symbol for expression in expressions for symbol in expression.free_symbols}
-    variables = sorted(symbols, key=lambda symbol: natural_order(str(symbol)))
+    if not (variables := sorted(symbols, key=lambda symbol: natural_order(str(symbol)))):
+        return None
     graph = NetworkBuilder(len(variables))
     signals = dict(zip(variables, graph.inputs, strict=True))
 
@@ -32,6 +34,4 @@ def convert(expressions: Sequence[Any], terms: Source) -> Reading:
             )
         return known
 
-    names = list(map(str, variables))
-    notes = [f"read a formula; its inputs are {listed(names)}", highest_bit(names[0])]
-    return Reading(function_of(graph, list(map(literal, expressions)), terms), notes=notes)
+    return formula_reading(graph.network(list(map(literal, expressions))), terms, list(map(str, variables)))

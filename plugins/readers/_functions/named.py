@@ -2,23 +2,30 @@
 
 import graphlib
 from collections.abc import Callable, Mapping, Sequence, Sized
+from itertools import chain
 from typing import NamedTuple
 
-from thsynth import InputError, Reading, Signature, Source, limits
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit
+from thsynth import InputError, Network, Reading, Signature, Source, limits
+from thsynth.plugins.readers._functions.uses import reading_of
 from thsynth.plugins.readers._lines import quoted
 from thsynth.toolkit.graph import NetworkBuilder
 
-Logic = Callable[[NetworkBuilder, list[int]], int]
+Logic = Callable[[NetworkBuilder, Sequence[int]], int]
 """Builds a gate from the literals of its fanins."""
 GATES: dict[str, Logic] = {
-    "XOR": lambda builder, fanins: builder.parity(fanins),
+    "XOR": NetworkBuilder.parity,
     "XNOR": lambda builder, fanins: builder.parity(fanins) ^ 1,
-    "AND": lambda builder, fanins: builder.all_of(fanins),
+    "AND": NetworkBuilder.all_of,
     "NAND": lambda builder, fanins: builder.all_of(fanins) ^ 1,
-    "OR": lambda builder, fanins: builder.any_of(fanins),
+    "OR": NetworkBuilder.any_of,
     "NOR": lambda builder, fanins: builder.any_of(fanins) ^ 1,
 }
+
+
+def netlist_reading(network: Network, source: Source, kind: str, first: str, names: Signature | None = None) -> Reading:
+    """`first` is the name of the first input, if it has one."""
+    kind = f"{kind} from {network.inputs:,} to {network.output_count:,} bits, each in the order of the file"
+    return reading_of(network, source, kind, "its first input" + f", {quoted(first)}," * bool(first), names=names)
 
 
 class _Driver(NamedTuple):
@@ -59,23 +66,18 @@ class Netlist:
             _, fanins, logic = self._drivers[name]
             if logic:
                 literals[name] = logic(builder, [literals[fanin] for fanin in fanins])
-        outputs = [literals[name] for _, name in self._outputs]
-        notes = [
-            f"read {kind} from {len(inputs):,} to {len(outputs):,} bits, each in the order of the file",
-            highest_bit(f"its first input, {quoted(inputs[0])},"),
-        ]
         registers, first = {}, 0
         for name, bits in (ports or {}).items():
             if source.use != "phase" or first < len(inputs):
                 registers[name] = range(first, first := first + len(bits))
-        return Reading(function_of(builder, outputs, source, Signature(registers)), notes=notes)
+        network = builder.network([literals[name] for _, name in self._outputs])
+        return netlist_reading(network, source, kind, inputs[0], Signature(registers))
 
     def _in_order(self) -> list[str]:
         """The file's order, if each gate comes after those that it reads."""
         places = {name: place for place, name in enumerate(self._drivers)}
-        for line, name in self._outputs + [
-            (line, name) for line, fanins, _ in self._drivers.values() for name in fanins
-        ]:
+        used = ((line, name) for line, fanins, _ in self._drivers.values() for name in fanins)
+        for line, name in chain(self._outputs, used):
             if name not in places:
                 raise InputError(f"line {line}: {quoted(name)} is undriven: no input or gate defines it")
         reads = {name: driver.fanins for name, driver in self._drivers.items()}

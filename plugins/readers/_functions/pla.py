@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thsynth import Function, InputError, Reading, Source, limits
-from thsynth.plugins.readers._functions.uses import function_of, highest_bit, use_of
+from thsynth.plugins.readers._functions.uses import highest_bit, use_of
 from thsynth.plugins.readers._lines import Poll, at_line, filled_lines, listed, natural, quoted
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -113,7 +113,7 @@ def parse(source: Source) -> Reading:
     text = source.plain_text.replace("#.phase ", ".phase ")  # as Espresso marks the outputs that it has complemented
     for number, line in filled_lines(text, source.poll, comment="#"):
         with at_line(number):
-            file.take(number, line.partition("#")[0].rstrip())
+            file.take(number, line)
     cubes = file.cubes(source.poll)
     inputs, outputs = file.counts[".i"], file.counts[".o"]
     notes = [f"read a .pla of type {file.type}", highest_bit("its first column")]
@@ -156,7 +156,7 @@ def _table(cubes: list[_Cube], inputs: int, outputs: int, kind: str, source: Sou
     if partly := sum(0 < unset < every for _, unset in pairs):
         notes.append(f"on {partly:,} of the inputs only some outputs are free; those are 0 unless a cube sets them")
     values = [None if unset == every else value for value, unset in pairs]
-    return Function(values, outputs, use_of(source, outputs)), notes
+    return Function(values, outputs, use_of(source)), notes
 
 
 def _network(cubes: list[_Cube], inputs: int, outputs: int, kind: str, source: Source) -> tuple[Function, list[str]]:
@@ -174,7 +174,7 @@ def _network(cubes: list[_Cube], inputs: int, outputs: int, kind: str, source: S
     signals = [graph.parity(some) if kind == "esop" else graph.any_of(some) ^ is_complement for some in terms]
     has_freedom = ("f" in kind and "r" in kind) or any(cube.free for cube in cubes)
     note = f"past {limits.MAX_TABLE_BITS} inputs, an output that is free is {int(is_complement)} unless a cube sets it"
-    return function_of(graph, signals, source), [note] * has_freedom
+    return Function.from_network(graph.network(signals), use_of(source)), [note] * has_freedom
 
 
 def _check_consistent(cubes: list[_Cube], poll: Poll) -> None:

@@ -13,7 +13,7 @@ _SYNTAX = ["gatename", "output", "inputs"]
 
 def parse(source: Source) -> Reading:
     netlist, state = Netlist(), "header"
-    for number, line in filled_lines(re.sub("[#%].*", "", source.plain_text), source.poll):
+    for number, line in filled_lines(source.plain_text, source.poll, comment="#%"):
         words, (key, _, rest) = line.lower().split(), line.partition(":")
         with at_line(number):
             if state == "gates" and words != ["end", "slp"]:

@@ -1,32 +1,29 @@
-"""What the user's --as and --outputs mean for a function."""
+"""What the user's --as means to a reader. The engine refuses an --as or --outputs that the reading does not fit."""
 
 from typing import Literal
 
-from thsynth import Function, InputError, Signature, Source
-from thsynth.toolkit.graph import NetworkBuilder
+from thsynth import Function, Network, Reading, Signature, Source
 
 Use = Literal["xor", "value", "phase"]
 
-_USES: dict[str | None, Use] = {None: "xor", "xor": "xor", "value": "value", "phase": "phase"}
+_USES: dict[str | None, Use] = {"xor": "xor", "value": "value", "phase": "phase"}
 
 
 def wants_function(source: Source) -> bool:
-    return source.use not in (None, "state")
+    return source.use in _USES
 
 
-def use_of(source: Source, outputs: int | None = None) -> Use:
-    """`outputs` is the number that the file itself states, which --outputs must not contradict."""
-    if source.use not in _USES:
-        raise InputError(f"this is a Boolean function, so --as takes xor, value or phase, not {source.use!s:.40}")
-    if outputs is not None and source.outputs not in (None, outputs):
-        raise InputError(f"the file states that the outputs number {outputs}, but --outputs says {source.outputs}")
-    return _USES[source.use]
-
-
-def function_of(graph: NetworkBuilder, outputs: list[int], source: Source, names: Signature | None = None) -> Function:
-    return Function.from_network(graph.network(outputs), use_of(source, len(outputs)), names)
+def use_of(source: Source) -> Use:
+    return _USES.get(source.use, "xor")
 
 
 def highest_bit(name: str) -> str:
     """A reader does not know the qubit order, so the note covers both."""
     return f"{name} is the highest input bit: q[0], or the last input wire if the qubit order is little"
+
+
+def reading_of(
+    network: Network, source: Source, kind: str, first_input: str, *notes: str, names: Signature | None = None
+) -> Reading:
+    function = Function.from_network(network, use_of(source), names)
+    return Reading(function, notes=[f"read {kind}", highest_bit(first_input), *notes])

@@ -1,5 +1,7 @@
 """What people keep around an operator does not stop it from being read, and never changes it unnoticed."""
 
+import json
+
 import pytest
 
 from support import gates, read_text
@@ -117,3 +119,10 @@ def test_functions(text, values):
 def test_what_has_two_meanings_is_refused(text, use, cause):
     with pytest.raises(InputError, match=cause):
         read(Source(text.encode()), use=use)
+
+
+@pytest.mark.parametrize("name", ["NoneSet", "a,]", "it's", 'True "x"'])
+def test_loose_json_keeps_what_its_strings_hold(name):
+    document = {"format_version": 3, "qubits": 1, "gates": [], "signature": {"registers": [[name, [0]]]}, "n": None}
+    for text in (json.dumps(document), repr(document), json.dumps(document)[:-1] + ",\n  // it's over\n}"):
+        assert read_text(text).operator.signature.registers == ((name, (0,)),)
