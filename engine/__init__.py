@@ -6,62 +6,8 @@ path may change.
 """
 
 import importlib
-from typing import TYPE_CHECKING
 
-__all__ = [
-    "Backend",
-    "Circuit",
-    "Comparison",
-    "Context",
-    "Cost",
-    "Function",
-    "Gate",
-    "InputError",
-    "Inspection",
-    "Isometry",
-    "Letter",
-    "LimitError",
-    "Matrix",
-    "Network",
-    "NoResultError",
-    "OtherGate",
-    "Outcome",
-    "Permutation",
-    "PluginError",
-    "Problem",
-    "Reader",
-    "Reading",
-    "Result",
-    "Rewrite",
-    "RewriteContext",
-    "Rule",
-    "Signature",
-    "Source",
-    "Spec",
-    "Strategy",
-    "ThsynthError",
-    "UndecidedError",
-    "VerificationError",
-    "Word",
-    "batch",
-    "compare",
-    "emit",
-    "factor",
-    "front",
-    "hookimpl",
-    "inspect",
-    "lookup",
-    "lower",
-    "lower_bound",
-    "read",
-    "register",
-    "rewrite",
-    "synthesize",
-    "trace",
-    "unregister",
-    "verify",
-    "where",
-]
+TYPE_CHECKING = False  # Importing it from typing would take longer than all the rest.
 
 # Names load on first use, so that the command can take charge of Ctrl-C before the slow imports.
 _HOMES = {
@@ -100,49 +46,51 @@ _HOMES = {
     "_words.lowering": "lower",
 }
 
-if TYPE_CHECKING:
-    from thsynth._batch import batch
-    from thsynth._host.backend import Backend
-    from thsynth._host.hooks import hookimpl
-    from thsynth._host.reader import Reader, Reading, Source
-    from thsynth._host.registry import register, unregister
-    from thsynth._host.rewrite import Rewrite, RewriteContext
-    from thsynth._host.strategy import Context, Cost, Problem, Strategy
-    from thsynth._jobs.checking import verify
-    from thsynth._jobs.comparison import Comparison, compare
-    from thsynth._jobs.emitting import emit
-    from thsynth._jobs.front import front
-    from thsynth._jobs.inspection import Inspection, inspect, lower_bound
-    from thsynth._jobs.reading import read
-    from thsynth._jobs.result import Result
-    from thsynth._jobs.synthesis import synthesize
-    from thsynth._jobs.words import factor, rewrite
-    from thsynth._search.runner import Outcome
-    from thsynth._tracing.traced import lookup, where
-    from thsynth._tracing.tracing import trace
-    from thsynth._values.circuit import Circuit
+if TYPE_CHECKING:  # To a type checker, "as" marks a name as public.
+    # isort: off
+    from thsynth._batch import batch as batch
+    from thsynth._host.backend import Backend as Backend
+    from thsynth._host.hooks import hookimpl as hookimpl
+    from thsynth._host.reader import Reader as Reader, Reading as Reading, Source as Source
+    from thsynth._host.registry import register as register, unregister as unregister
+    from thsynth._host.rewrite import Rewrite as Rewrite, RewriteContext as RewriteContext
+    from thsynth._host.strategy import Context as Context, Cost as Cost, Problem as Problem, Strategy as Strategy
+    from thsynth._jobs.checking import verify as verify
+    from thsynth._jobs.comparison import Comparison as Comparison, compare as compare
+    from thsynth._jobs.emitting import emit as emit
+    from thsynth._jobs.front import front as front
+    from thsynth._jobs.inspection import Inspection as Inspection, inspect as inspect, lower_bound as lower_bound
+    from thsynth._jobs.reading import read as read
+    from thsynth._jobs.result import Result as Result
+    from thsynth._jobs.synthesis import synthesize as synthesize
+    from thsynth._jobs.words import factor as factor, rewrite as rewrite
+    from thsynth._search.runner import Outcome as Outcome
+    from thsynth._tracing.traced import lookup as lookup, where as where
+    from thsynth._tracing.tracing import trace as trace
+    from thsynth._values.circuit import Circuit as Circuit
     from thsynth._values.errors import (
-        InputError,
-        LimitError,
-        NoResultError,
-        PluginError,
-        ThsynthError,
-        UndecidedError,
-        VerificationError,
+        InputError as InputError,
+        LimitError as LimitError,
+        NoResultError as NoResultError,
+        PluginError as PluginError,
+        ThsynthError as ThsynthError,
+        UndecidedError as UndecidedError,
+        VerificationError as VerificationError,
     )
-    from thsynth._values.function import Function
-    from thsynth._values.gate import Gate
-    from thsynth._values.isometry import Isometry
-    from thsynth._values.matrix import Matrix
-    from thsynth._values.network import Network
-    from thsynth._values.other_gate import OtherGate
-    from thsynth._values.permutation import Permutation
-    from thsynth._values.rule import Rule
-    from thsynth._values.signature import Signature
-    from thsynth._values.spec import Spec
-    from thsynth._values.word import Letter, Word
-    from thsynth._words.lowering import lower
+    from thsynth._values.function import Function as Function
+    from thsynth._values.gate import Gate as Gate
+    from thsynth._values.isometry import Isometry as Isometry
+    from thsynth._values.matrix import Matrix as Matrix
+    from thsynth._values.network import Network as Network
+    from thsynth._values.other_gate import OtherGate as OtherGate
+    from thsynth._values.permutation import Permutation as Permutation
+    from thsynth._values.rule import Rule as Rule
+    from thsynth._values.signature import Signature as Signature
+    from thsynth._values.spec import Spec as Spec
+    from thsynth._values.word import Letter as Letter, Word as Word
+    from thsynth._words.lowering import lower as lower
 else:
+    __all__ = sorted(name for names in _HOMES.values() for name in names.split())
 
     def __getattr__(name: str) -> object:
         for home, names in _HOMES.items():

@@ -4,12 +4,13 @@ import ast
 import graphlib
 import importlib
 import re
+import subprocess
 import sys
 
 import pytest
 
 import thsynth
-from support import ROOT, run
+from support import ROOT
 
 LAYERS = [
     *["_values", "_proof", "algebra", "_deciders", "_checker", "_certificates", "_words", "_host", "toolkit"],
@@ -20,6 +21,7 @@ CORE_DEPENDENCIES = {"attrs", "click", "llvmlite", "numba", "numpy", "pluggy", "
 # Each with a word in the path of its adapter
 EXTRAS = {"distributed": "cluster", "matplotlib": "plot"} | {n: n for n in ("qiskit", "qualtran", "cirq", "pennylane")}
 PUBLIC = ["thsynth", "thsynth.algebra", "thsynth.algebra.gf2", "thsynth.limits", *TOOLKIT]
+JOBS = r"thsynth\.(plugins|rewrites|algebra|toolkit|_proof|_jobs\.(?!files)|_search\.session)"
 
 
 def imports(path):
@@ -117,11 +119,33 @@ def test_only_the_adapters_import_the_extras():
         assert outside <= {name for name, word in EXTRAS.items() if word in str(path.relative_to(ROOT))}, path
 
 
-def test_a_plain_run_loads_no_extra_and_no_unused_parser(monkeypatch):
-    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
-    loaded = run("synth", "-", input='{"permutation": [1, 0]}').stderr
-    assert "numpy" in loaded
-    assert not [name for name in (*EXTRAS, "numba", "sympy", "sqlite3", "_circuits.") if name in loaded]
+def loaded_by(code):
+    program = f"import atexit, sys; atexit.register(lambda: print('loaded:', *sys.modules)); {code}"
+    done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True, check=True)
+    return done.stdout.rpartition("loaded:")[2].split()
+
+
+def test_importing_the_package_loads_nothing_else():
+    assert set(loaded_by("import thsynth")) - set(loaded_by("import importlib")) == {"thsynth"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--version"], JOBS),
+        (["--help"], JOBS),
+        (
+            ["synth", "examples/dense.json"],
+            r"numpy\.(ma|random)$|html|thsynth.*\._(circuits|matrices|kickmix|rewriting|tracing|batch)\b|thsynth\._(certificates|tables)\."
+            r"|thsynth\._jobs\.(checking|comparison|front|inspection|keeping|words)",
+        ),
+    ],
+    ids=["version", "help", "synth"],
+)
+def test_a_command_loads_only_what_it_needs(arguments, unwanted):
+    loaded = loaded_by(f"from thsynth._cli import main; sys.argv[1:] = {arguments}; sys.exit(main())")
+    assert "thsynth._cli.commands" in loaded
+    assert not [name for name in loaded if name in (*EXTRAS, "numba", "sympy", "sqlite3") or re.match(unwanted, name)]
 
 
 def test_the_lazy_names_are_the_declared_ones():

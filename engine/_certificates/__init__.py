@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from thsynth._proof.steps import Step
 from thsynth._values.errors import InputError
 from thsynth._values.spec import Spec
 
 if TYPE_CHECKING:
+    from thsynth._proof.steps import Step
     from thsynth._proof.witness import Witness
 
 _FORMATS = ("qasm2", "kmx")
@@ -17,7 +17,7 @@ class Proof(NamedTuple):
 
     given: Spec
     """A circuit has its claims here."""
-    steps: tuple[Step, ...] = ()
+    steps: "tuple[Step, ...]" = ()
     is_assumed: bool = False
     is_little_endian: bool = False
     witness: "Witness | None" = None

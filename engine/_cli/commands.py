@@ -13,8 +13,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import click
 
-from thsynth._cli import INTERRUPTED, many, options, terminal, views
-from thsynth._cli.front import front
+from thsynth._cli import INTERRUPTED, options, terminal, views
 from thsynth._cli.terminal import Streams
 from thsynth._cli.working import run_job
 from thsynth._host.formats import choose_backend, claimant
@@ -29,10 +28,22 @@ if TYPE_CHECKING:
 _WORTH_SAVING_SECONDS = 2.0
 
 
-@click.group(
-    commands=[many.batch, many.compare, front, many.table],
-    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
-)
+class _Commands(click.Group):
+    """Those of other modules are loaded if they are asked for, or listed."""
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            self.list_commands(ctx)
+        return super().get_command(ctx, cmd_name)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        from thsynth._cli import front, many
+
+        self.commands.update(batch=many.batch, compare=many.compare, front=front.front, table=many.table)
+        return super().list_commands(ctx)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
 @click.version_option(package_name="thsynth")
 def root() -> None:
     """Exact circuits over X, CX, CCX and H, with the fewest Toffolis.

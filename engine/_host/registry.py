@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Mapping
-from importlib import metadata
 from typing import Any, NamedTuple
 
 import pluggy
@@ -73,6 +72,8 @@ class Registry:
         self.registered_in_code: list[object] = []
 
     def load_entry_points(self) -> None:
+        from importlib import metadata  # loaded late, for a quick --help
+
         # pluggy's own loader stops at the first failure and hides clashes.
         points = metadata.entry_points(group=PROJECT)
         origins = {dist: dist.metadata for dist in {point.dist for point in points} if dist}
@@ -167,15 +168,15 @@ def entry_for(kind: str, component: Any, package: str = "code", version: str | N
         )
     if not isinstance(getattr(component, "priority", 0), int | float):
         raise PluginError(f"the priority of {name!r} must be a number")
-    if isinstance(component, Backend) and not _is_tuple_of(component.suffixes, str):
+    if kind == "backend" and not _is_tuple_of(component.suffixes, str):
         raise PluginError(f"the suffixes of {name!r} must be a tuple, such as ('.txt',)")
-    if isinstance(component, Strategy) and not _is_tuple_of(component.takes, type):
+    if kind == "strategy" and not _is_tuple_of(component.takes, type):
         raise PluginError(f"`takes` of {name!r} must be a tuple of kinds of spec, such as (thsynth.Matrix,)")
-    if isinstance(component, Strategy) and not isinstance(component.options, Mapping):
+    if kind == "strategy" and not isinstance(component.options, Mapping):
         raise PluginError(f"the options of {name!r} must be a dict of their defaults")
-    if isinstance(component, Rule):
+    if kind == "rule":
         component.check()
-    if isinstance(component, Rewrite) and getattr(component, "takes", None) not in (Word, Circuit):
+    if kind == "rewrite" and getattr(component, "takes", None) not in (Word, Circuit):
         raise PluginError(f"the rewrite {name!r} must set `takes` to Word or Circuit")
     return Entry(kind, name, component, package, version)
 

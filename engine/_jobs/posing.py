@@ -1,8 +1,7 @@
 """The problem that an input stands for, and the early refusal of what cannot be done."""
 
 from collections.abc import Sequence
-
-import attrs
+from typing import NamedTuple
 
 from thsynth import limits
 from thsynth._deciders import check
@@ -26,8 +25,7 @@ from thsynth._values.word import Word
 _SHARE_IF_ASSUMED = 0.1  # of the time left, for a proof that would only shorten the report
 
 
-@attrs.frozen
-class Posed:
+class Posed(NamedTuple):
     problem: Problem
     forms: Forms
     notes: tuple[str, ...]

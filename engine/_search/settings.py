@@ -69,7 +69,7 @@ def _as_jobs(value: int | None) -> int | None:
     return None if value is None else at_least(1, value, "jobs")
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, eq=False, repr=False)
 class Settings:
     strategy: tuple[str | Strategy, ...] = attrs.field(default=AUTO, converter=_as_field)
     without: tuple[str, ...] = attrs.field(default=(), converter=_as_field)

@@ -11,6 +11,8 @@ Paulis is, up to sign, the XOR of their codes. Adding n² to a code negates its 
 ([Gate('cx', (1, 0))], 0)
 """
 
+import random
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -51,7 +53,8 @@ def staying(matrix: Matrix) -> tuple[Integers, Integers]:
     million matrices.
     """
     size, codes = matrix.dimension, symmetric_codes(matrix.qubits)
-    probes = np.random.default_rng(0).integers(2**_PROBE_BITS, size=(size, 4))
+    words = np.frombuffer(random.Random(0).randbytes(32 * size), "<i8")  # numpy.random is slow to load
+    probes = words.reshape(size, 4) % 2**_PROBE_BITS
     moved = (matrix.numerators() % _PRIME).astype(np.int64) @ probes % _PRIME
     shifted = np.arange(size)[:, None] ^ np.arange(size)
 

@@ -23,8 +23,7 @@ class _Piece(NamedTuple):
 
 
 def measured_wires(circuit: Circuit) -> list[int]:
-    wires: list[int] = np.unique(circuit.operands[circuit.codes == MEASURE, 0]).tolist()
-    return wires
+    return sorted(set(circuit.operands[circuit.codes == MEASURE, 0].tolist()))
 
 
 def by_code(templates: Mapping[str, str], circuit: Circuit, format: str) -> dict[int, str]:

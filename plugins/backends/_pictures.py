@@ -1,6 +1,5 @@
 """The formats that people read: a wire diagram in text, and one in SVG."""
 
-import html
 import shutil
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -105,6 +104,8 @@ class Svg(Naming):
     measurement = True
 
     def _text(self, circuit: Circuit, registers: Registers) -> str:
+        import html  # loaded late, for a quick start
+
         names, folds = _wire_names(circuit, registers), _folds(circuit, _SVG_COLUMNS)
         margin = 13 + 9 * max(7, *map(len, names))
         width = margin + _CELL * (len(folds[0].columns) + 1)

@@ -4,6 +4,8 @@ Long bit vectors are hashed to 64 bits by random linear maps, so that thousands 
 tested in one array operation. A collision only costs a wasted candidate: each is scored exactly later.
 """
 
+from __future__ import annotations  # or they would load numpy.random, which 3 qubits do not need
+
 import functools
 from collections.abc import Iterable, Iterator
 from itertools import islice

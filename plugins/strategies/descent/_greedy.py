@@ -1,5 +1,7 @@
 """The easy inputs: those that full steps alone take down to a Clifford. Nothing here is compiled."""
 
+from __future__ import annotations  # or they would load numpy.random, which 3 qubits do not need
+
 import functools
 from collections.abc import Callable, Sequence
 from itertools import islice, product
