@@ -61,7 +61,7 @@ class Closure:
         subset = self.basis.express(table)
         if subset is None:
             raise ValueError("no sum of the signals has this table")
-        return self.builder.parity(self._literals[place] for place in gf2.bits_of(subset))
+        return self.builder.sum_of(self._literals, subset)
 
     def multiply(self, first: int, second: int) -> None:
         """Take the product of two sums of signals as a signal, unless it is such a sum itself."""

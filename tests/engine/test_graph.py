@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from thsynth import Function, InputError, Network
-from thsynth.toolkit import graph
+from thsynth._compiled import Kernel
+from thsynth.toolkit._graph import hashing
 from thsynth.toolkit.graph import NetworkBuilder
 
 
@@ -90,10 +91,10 @@ def test_bad_input(make, message):
         make()
 
 
-@pytest.mark.parametrize("word_bits", [1, 3, 60])
+@pytest.mark.parametrize("word_bits", [1, 3, 63])
 @pytest.mark.parametrize("seed", range(10))
 def test_the_builder_is_exact_even_when_words_collide(seed, word_bits, monkeypatch):
-    monkeypatch.setattr(graph, "_WORD_BITS", word_bits)
+    monkeypatch.setattr(hashing, "_WORD_BITS", word_bits)
     rng, builder = random.Random(seed), NetworkBuilder(4)
     known = [(0, 0), *zip(builder.inputs, Network(4, [], [2, 4, 8, 16]).truth_tables(), strict=True)]
     for _ in range(200):
@@ -122,16 +123,24 @@ def test_a_plane_takes_one_and():
 
 def test_proving_twins_takes_linear_work(monkeypatch):
     """The sums of the even and of the odd inputs so far meet that of all, but only at the bottom of the chains."""
-    pushes, push = itertools.count(), graph.heapq.heappush
-    monkeypatch.setattr(graph.heapq, "heappush", lambda heap, item: (next(pushes), push(heap, item)))
-    builder, halves = NetworkBuilder(1500), [0, 0]
+    pushes, push = itertools.count(), hashing._push
+    monkeypatch.setattr(Kernel, "for_steps", lambda kernel, _: kernel.interpreted)
+    monkeypatch.setattr(hashing, "_push", lambda *arguments: (next(pushes), push(*arguments)))
+    builder, halves = NetworkBuilder(500), [0, 0]
     prefixes, sums = list(itertools.accumulate(builder.inputs, builder.xor)), []
     for index, literal in enumerate(builder.inputs):
         halves[index % 2] = builder.xor(halves[index % 2], literal)
         sums.append(builder.xor(*halves))
-    assert next(pushes) <= 2 * 32 * 3 * 1500
-    sample = [random.Random(index).getrandbits(64) for index in range(1500)]
+    assert 500 < next(pushes) <= (3 + 2 * 32) * 3 * 500
+    sample = [random.Random(index).getrandbits(64) for index in range(500)]
     assert builder.network(sums).evaluate(sample) == builder.network(prefixes).evaluate(sample)
+
+
+def test_the_builder_finds_its_twins_after_it_has_grown():
+    builder = NetworkBuilder(2)
+    chain = list(itertools.accumulate(builder.inputs * 1000, lambda a, b: builder.and_(a ^ 1, b)))
+    assert builder.network([chain[-1]]).and_count > 1000
+    assert builder.add(builder.network(chain[-1:])) == chain[-1:]
 
 
 def test_splicing_and_dropping():

@@ -13,37 +13,39 @@ from numpy.typing import NDArray
 
 from thsynth._compiled import subroutine
 from thsynth._values.circuit import Circuit
-from thsynth.toolkit._classical.following import (
+from thsynth.toolkit._classical.codes import (
     ARITY,
     BIT_X,
     CCX,
     CX,
-    DEPTH,
     DONE,
     IF_CZ,
     IF_X,
     IF_Z,
     MEASURE,
-    SIGN,
-    SKIPPED,
     STORE,
     WHEN,
     ZERO,
     H,
-    State,
     X,
+    row,
+)
+from thsynth.toolkit._classical.following import (
+    DEPTH,
+    SIGN,
+    SKIPPED,
+    State,
     act,
     can_act,
     flipped_by,
     has_moved_wires,
     is_turned,
     outcome,
-    row,
     start,
     steps_for,
 )
-from thsynth.toolkit._classical.graph import NODES, Codes, Flags, Graph, Numbers, leaves_of
 from thsynth.toolkit._classical.writing import DROPPED, Tape, fits, transcribe, write
+from thsynth.toolkit._graph.hashing import NODES, Codes, Flags, Graph, Numbers, leaves_of
 
 _MOST_OUTCOMES = 2**12  # in one sum
 _MOST_MERGED = 2**10

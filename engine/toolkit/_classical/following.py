@@ -16,10 +16,24 @@ from numpy.typing import NDArray
 
 from thsynth._compiled import subroutine
 from thsynth._values.circuit import Circuit
-from thsynth._values.gate import GATES
-from thsynth._values.gate_arrays import CODES
 from thsynth._values.network import Network
-from thsynth.toolkit._classical.graph import (
+from thsynth.toolkit._classical.codes import (
+    ARITY,
+    BIT_RESET,
+    BIT_X,
+    CCX,
+    DONE,
+    IF_CZ,
+    IF_X,
+    MEASURE,
+    STORE,
+    TARGET,
+    WHEN,
+    H,
+    K,
+    row,
+)
+from thsynth.toolkit._graph.hashing import (
     Codes,
     Graph,
     Numbers,
@@ -31,10 +45,6 @@ from thsynth.toolkit._classical.graph import (
     with_room,
     xor,
 )
-
-X, CX, CCX, H, K, MEASURE, IF_X, IF_Z, IF_CX, IF_CZ, STORE, BIT_X, BIT_RESET, WHEN, DONE, ZERO = CODES.values()
-ARITY = np.array([len(kind.roles) for kind in GATES.values()])
-TARGET = np.array([kind.roles.index("target") if "target" in kind.roles else -1 for kind in GATES.values()])
 
 DEPTH, SKIPPED, IS_QUANTUM, _CHANGES = 0, 1, 2, 3
 SIGN = -1
@@ -104,7 +114,7 @@ def lift(circuit: Circuit, poll: Callable[[], None] = lambda: None) -> Network |
     if not is_classical(state):
         return None
     outputs = np.append(state.values[: circuit.qubits], state.values[SIGN])
-    return network_of(graph, circuit.qubits + len(circuit.signature.bits), outputs)
+    return network_of(graph, circuit.qubits + len(circuit.signature.bits), outputs, cancels=True)
 
 
 def is_classical(state: State) -> bool:
@@ -121,11 +131,6 @@ def _follow(state: State, codes: Codes, operands: Numbers, graph: Graph, first: 
             return gate
         act(graph, state, int(codes[gate]), row(operands, gate))
     return stop
-
-
-@subroutine
-def row(operands: Numbers, gate: int) -> tuple[int, int, int]:
-    return int(operands[gate, 0]), int(operands[gate, 1]), int(operands[gate, 2])
 
 
 @subroutine

@@ -6,24 +6,11 @@ import numpy as np
 
 from thsynth._compiled import kernel, subroutine
 from thsynth._values.circuit import Circuit
+from thsynth.toolkit._classical.codes import CX, MEASURE, STORE, ZERO, X, row
 from thsynth.toolkit._classical.deferring import deferred
-from thsynth.toolkit._classical.following import (
-    CX,
-    MEASURE,
-    STORE,
-    ZERO,
-    State,
-    X,
-    act,
-    assign,
-    can_act,
-    drive,
-    row,
-    start,
-    steps_for,
-)
-from thsynth.toolkit._classical.graph import Codes, Flags, Graph, Numbers
+from thsynth.toolkit._classical.following import State, act, assign, can_act, drive, start, steps_for
 from thsynth.toolkit._classical.writing import DROPPED, Tape, circuit_of, new_tape, write
+from thsynth.toolkit._graph.hashing import Codes, Flags, Graph, Numbers
 
 
 def with_holders(circuit: Circuit, poll: Callable[[], None]) -> Circuit | None:

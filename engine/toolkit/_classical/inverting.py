@@ -7,30 +7,11 @@ import numpy as np
 
 from thsynth._compiled import subroutine
 from thsynth._values.circuit import Circuit
-from thsynth.toolkit._classical.following import (
-    BIT_RESET,
-    BIT_X,
-    CCX,
-    DONE,
-    IF_CZ,
-    IF_X,
-    MEASURE,
-    WHEN,
-    ZERO,
-    H,
-    State,
-    X,
-    act,
-    assign,
-    can_act,
-    is_turned,
-    row,
-    start,
-    steps_for,
-)
-from thsynth.toolkit._classical.graph import Codes, Graph, Numbers
+from thsynth.toolkit._classical.codes import BIT_RESET, BIT_X, CCX, DONE, IF_CZ, IF_X, MEASURE, WHEN, ZERO, H, X, row
+from thsynth.toolkit._classical.following import State, act, assign, can_act, is_turned, start, steps_for
 from thsynth.toolkit._classical.holders import with_holders
 from thsynth.toolkit._classical.writing import DROPPED, Tape, circuit_of, fits, transcribe, write
+from thsynth.toolkit._graph.hashing import Codes, Graph, Numbers
 
 _MOST_PER_GATE = 6
 

@@ -12,24 +12,10 @@ from numpy.typing import NDArray
 
 from thsynth._compiled import kernel, subroutine
 from thsynth._values.circuit import Circuit
-from thsynth.toolkit._classical.following import (
-    ARITY,
-    BIT_RESET,
-    DONE,
-    IF_X,
-    MEASURE,
-    SIGN,
-    STORE,
-    WHEN,
-    ZERO,
-    H,
-    K,
-    State,
-    X,
-    is_turned,
-)
-from thsynth.toolkit._classical.graph import Flags, Numbers
+from thsynth.toolkit._classical.codes import ARITY, BIT_RESET, DONE, IF_X, MEASURE, STORE, WHEN, ZERO, H, K, X
+from thsynth.toolkit._classical.following import SIGN, State, is_turned
 from thsynth.toolkit._classical.writing import DROPPED, Tape
+from thsynth.toolkit._graph.hashing import Flags, Numbers
 
 _NO_PLACE, _UNKNOWN = 3, 2
 _KEPT = 0

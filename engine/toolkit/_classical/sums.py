@@ -6,7 +6,7 @@ import numpy as np
 
 from thsynth._compiled import subroutine
 from thsynth.toolkit._classical.following import State
-from thsynth.toolkit._classical.graph import Graph, Numbers, xor
+from thsynth.toolkit._graph.hashing import Graph, Numbers, xor
 
 NONE = -1
 HINTS, MOST_TERMS = 5, 4

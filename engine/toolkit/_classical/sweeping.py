@@ -7,7 +7,7 @@ import numpy as np
 
 from thsynth._compiled import kernel, subroutine
 from thsynth._values.circuit import Circuit
-from thsynth.toolkit._classical.following import (
+from thsynth.toolkit._classical.codes import (
     ARITY,
     BIT_RESET,
     CCX,
@@ -16,28 +16,30 @@ from thsynth.toolkit._classical.following import (
     IF_CZ,
     IF_X,
     MEASURE,
-    SIGN,
-    SKIPPED,
     STORE,
     TARGET,
     WHEN,
     H,
-    State,
     X,
+    row,
+)
+from thsynth.toolkit._classical.following import (
+    SIGN,
+    SKIPPED,
+    State,
     act,
     can_act,
     flipped_by,
     is_classical,
     is_turned,
     outcome,
-    row,
     start,
     steps_for,
 )
-from thsynth.toolkit._classical.graph import Codes, Graph, Numbers, and_, and_of_plane, plane, xor
 from thsynth.toolkit._classical.pruning import mark_of, prune
 from thsynth.toolkit._classical.sums import NONE, Finder, find_sum, new_finder, refile
 from thsynth.toolkit._classical.writing import Tape, circuit_of, fits, new_tape, transcribe, turn_if, write
+from thsynth.toolkit._graph.hashing import Codes, Graph, Numbers, and_, and_of_plane, plane, xor
 
 _MOST_PER_GATE = 64
 

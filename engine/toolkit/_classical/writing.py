@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from thsynth._compiled import kernel, subroutine
 from thsynth._values.circuit import Circuit
-from thsynth.toolkit._classical.following import ARITY, DONE, STORE, WHEN, ZERO, H, State, drive
-from thsynth.toolkit._classical.graph import Codes, Graph, Numbers
+from thsynth.toolkit._classical.codes import ARITY, DONE, STORE, WHEN, ZERO, H
+from thsynth.toolkit._classical.following import State, drive
+from thsynth.toolkit._graph.hashing import Codes, Graph, Numbers
 
 DROPPED = 255
 """The code of a gate that is to be left out."""

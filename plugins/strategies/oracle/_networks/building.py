@@ -11,10 +11,6 @@ def and_count(network: Network) -> int:
     return network.and_count
 
 
-def sum_of(builder: NetworkBuilder, literals: Sequence[int], subset: int) -> int:
-    return builder.parity(literals[position] for position in gf2.bits_of(subset))
-
-
 def product_of(builder: NetworkBuilder, literals: Sequence[int], subset: int) -> int:
     """Last first, so that subsets which end alike share their ANDs."""
     product = 1

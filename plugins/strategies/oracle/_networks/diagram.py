@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import product_of, sum_of
+from thsynth.plugins.strategies.oracle._networks.building import product_of
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -59,7 +59,7 @@ class _Expansion:
         def literal(polynomial: int) -> int:
             subset = basis.split(polynomial)[1]
             self._context.spend(5 + 4 * subset.bit_count())
-            return sum_of(self._builder, sums, subset)
+            return self._builder.sum_of(sums, subset)
 
         return literal
 
@@ -74,7 +74,7 @@ class _Expansion:
             basis = gf2.Basis([1, *factors])
             products = [monomial, *(self._builder.and_(monomial, lower(factor)) for factor in factors)]
             for index, row in enumerate(rows):
-                sums[index] = self._builder.xor(sums[index], sum_of(self._builder, products, basis.split(row[u])[1]))
+                sums[index] = self._builder.xor(sums[index], self._builder.sum_of(products, basis.split(row[u])[1]))
         return sums
 
     def _paired(self, functions: list[int], low: list[int], high: list[int]) -> list[int]:

@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import sum_of
 from thsynth.plugins.strategies.oracle._tables import Flags, Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -86,9 +85,7 @@ class Reduction:
         """Put the sum `form` of three bits, and whether they lie on `line`, in their place."""
         sums = [self._bits[bit] for bit in triple]
         normals = sorted((n for n in range(1, 8) if not gf2.parity(n & (line[0] ^ line[1]))), key=int.bit_count)
-        on_line = self._builder.all_of(
-            sum_of(self._builder, sums, n) ^ gf2.parity(n & line[0]) ^ 1 for n in normals[:2]
-        )
+        on_line = self._builder.all_of(self._builder.sum_of(sums, n) ^ gf2.parity(n & line[0]) ^ 1 for n in normals[:2])
         is_adder = form == 7  # Its carry, which later merges need by itself, is the sum of the two.
         points = np.arange(self.core.size)
         values = sum((points >> bit & 1) << place for place, bit in enumerate(triple))
@@ -98,7 +95,7 @@ class Reduction:
             del self._bits[bit]
         top = parity | (np.isin(values, line) ^ parity * is_adder) << 1
         self._gather(*self.core.flags(), points | top << self.core.inputs - 3)
-        self._bits += [total := sum_of(self._builder, sums, form), self._builder.xor(on_line, total * is_adder)]
+        self._bits += [total := self._builder.sum_of(sums, form), self._builder.xor(on_line, total * is_adder)]
 
     def _gather(self, outputs: Flags, care: Flags, images: NDArray[np.int64]) -> None:
         """Make the core the function on one input less that has these values at the images of their points."""

@@ -10,7 +10,6 @@ import numpy as np
 from thsynth import Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks import walk_kernel as loop
-from thsynth.plugins.strategies.oracle._networks.building import sum_of
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -58,5 +57,5 @@ class Walk:
         builder = NetworkBuilder(self._inputs)
         signals = [1, *builder.inputs, *[0] * loop.SIGNALS]
         for gate in order[: facts[loop.ANDS]]:
-            signals[gate] = builder.and_(sum_of(builder, signals, first[gate]), sum_of(builder, signals, second[gate]))
-        return builder.network(sum_of(builder, signals, output) for output in outputs[: facts[loop.WIDTH]])
+            signals[gate] = builder.and_(builder.sum_of(signals, first[gate]), builder.sum_of(signals, second[gate]))
+        return builder.network(builder.sum_of(signals, output) for output in outputs[: facts[loop.WIDTH]])

@@ -16,10 +16,6 @@ _MOST_SIGNALS, _MOST_MASK_BITS = 100_000, 2**33  # Masks are quadratic in the si
 _BITS_PER_TICK = 20_000
 
 
-def sum_of(builder: NetworkBuilder, literals: Sequence[int], subset: int) -> int:
-    return builder.parity(literals[place] for place in gf2.bits_of(subset))
-
-
 class Piece(NamedTuple):
     signals: tuple[int, ...]
     """Its ANDs, ascending."""
@@ -58,7 +54,7 @@ class Piece(NamedTuple):
         literals = [1, *builder.inputs, *builder.add(network)]
         basis = gf2.Basis([*(1 << bit for bit in range(width)), *self.exits])
         subsets = (basis.split(1 << width + output)[1] for output in range(len(self.exits)))
-        return builder.network([sum_of(builder, literals, subset) for subset in subsets])
+        return builder.network([builder.sum_of(literals, subset) for subset in subsets])
 
     @property
     def pivots(self) -> list[int]:

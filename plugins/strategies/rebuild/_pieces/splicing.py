@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thsynth import Context, Network
-from thsynth.plugins.strategies.rebuild._pieces.piece import Piece, sum_of
+from thsynth.plugins.strategies.rebuild._pieces.piece import Piece
 from thsynth.toolkit.graph import NetworkBuilder, Rewriting
 
 _TICKS_PER_GATE = 12
@@ -133,7 +133,7 @@ class _Layout:
             outputs = builder.add(network, leaves)
             terms = [1, *leaves, *outputs]
             for mask in piece.exits:  # A later sum that equals one of these is then not made the long way round.
-                sum_of(builder, terms, mask)
+                builder.sum_of(terms, mask)
             self._place(piece, outputs, images)
         return builder.network(self._roots(images))
 

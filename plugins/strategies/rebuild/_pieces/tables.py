@@ -8,7 +8,7 @@ import numpy as np
 from thsynth import Context, Function, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.rebuild._pieces.boxes import MOST_LEAVES, find_boxes
-from thsynth.plugins.strategies.rebuild._pieces.piece import Piece, Sums, sum_of
+from thsynth.plugins.strategies.rebuild._pieces.piece import Piece, Sums
 from thsynth.plugins.strategies.rebuild._pieces.splicing import Replacement, with_shared_sums
 from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import NetworkBuilder
@@ -86,10 +86,10 @@ class _Table:
         """From a network for the tables of a piece with the same key, one that computes this core."""
         self._context.spend(10 * len(network.is_and))
         builder, span = NetworkBuilder(network.inputs), gf2.Basis(self._affine)
-        variables = [sum_of(builder, [1, *builder.inputs], mask) for mask in self._variables]
+        variables = [builder.sum_of([1, *builder.inputs], mask) for mask in self._variables]
         outputs = zip(builder.add(network, variables), tables, strict=True)
         literals = [1, *variables, *(literal for literal, table in outputs if span.add(table))]
-        return builder.network([sum_of(builder, literals, span.split(table)[1]) for table in self._outputs])
+        return builder.network([builder.sum_of(literals, span.split(table)[1]) for table in self._outputs])
 
     def _ranked_operands(self) -> list[int]:
         """What the ANDs read of the leaves, ordered by how often each is 1 together with each AND."""

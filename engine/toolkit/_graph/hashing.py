@@ -1,4 +1,4 @@
-"""A graph of XORs and ANDs for kernels, in which equal sums are one node, and so are ANDs of the same plane.
+"""The graph of XORs and ANDs, in which equal sums are one node, and so are ANDs that differ by sums of their operands.
 
 Each leaf and AND has a random word, and each XOR the XOR of its operands' words. An equal word only suggests a twin,
 which is then proved by expanding both. The expansions are rationed, so the time is linear in the gates, and a twin
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thsynth._compiled import kernel, subroutine
+from thsynth._compiled import subroutine
 from thsynth._values.network import Network
 
 Numbers = NDArray[np.int32]
@@ -19,8 +19,10 @@ Flags = NDArray[np.bool_]
 
 LEAF, XOR, AND = 0, 1, 2
 NODES, _ENTRIES, _CREDIT, _HEAPED = 0, 1, 2, 3
-_EXPANSIONS_PER_XOR = 32
-_LONGEST_HEAP = 2**16
+_WORD_BITS, _EXPANSIONS_PER_XOR = 63, 32
+_LONGEST_HEAP, _LEAST_ENTRIES = 2**16, 1000
+ENTRIES_PER_AND = 4
+"""The most that `and_` takes. `xor` takes one."""
 
 
 class Graph(NamedTuple):
@@ -37,32 +39,29 @@ class Graph(NamedTuple):
 
 def new_graph(leaves: int) -> Graph:
     """Its nodes are the constant and the leaves."""
-    none = np.zeros(0, np.int32)
-    empty = Graph(
-        none.astype(np.uint8), none, none.astype(np.int64), none, np.empty(_LONGEST_HEAP, np.int32), np.zeros(4, int)
-    )
-    graph = with_room(empty, 1 + leaves)
-    graph.words[0], graph.counts[NODES] = 0, 1 + leaves
+    graph = _empty(_LEAST_ENTRIES + leaves)
+    graph.counts[NODES] = 1 + leaves
     _enter_all.for_steps(leaves)(graph)
     return graph
 
 
 def with_room(graph: Graph, entries: int) -> Graph:
     """The graph, or a larger copy, with room for so many more entries. A node takes one, and an AND two."""
-    if room(graph) >= entries:
+    if (needed := graph.counts.item(_ENTRIES) + entries) <= len(graph.kinds):
         return graph
-    nodes, size = int(graph.counts[NODES]), 1 << int(graph.counts[_ENTRIES] + entries).bit_length()
-    kinds, fanins = np.zeros(size, np.uint8), np.zeros(2 * size, np.int32)
-    words = np.random.default_rng(size).integers(1, 2**63, size, np.int64)
-    kinds[:nodes], words[:nodes] = graph.kinds[:nodes], graph.words[:nodes]
-    fanins[: 2 * nodes] = graph.fanins[: 2 * nodes]
-    larger = Graph(kinds, fanins, words, np.zeros(2 * size, np.int32), graph.heap, graph.counts)
+    nodes, larger = int(graph.counts[NODES]), _empty(needed)
+    larger.kinds[:nodes], larger.words[:nodes] = graph.kinds[:nodes], graph.words[:nodes]
+    larger.fanins[: 2 * nodes], larger.counts[:] = graph.fanins[: 2 * nodes], graph.counts
     _enter_all.for_steps(2 * nodes)(larger)
     return larger
 
 
-def room(graph: Graph) -> int:
-    return len(graph.kinds) - int(graph.counts[_ENTRIES])
+def _empty(entries: int) -> Graph:
+    size = 1 << entries.bit_length()
+    words = np.random.default_rng(size).integers(1, 2**_WORD_BITS, size, np.int64)
+    words[0] = 0
+    fanins, table, heap = np.zeros(2 * size, np.int32), np.zeros(2 * size, np.int32), np.empty(_LONGEST_HEAP, np.int32)
+    return Graph(np.zeros(size, np.uint8), fanins, words, table, heap, np.zeros(4, np.int64))
 
 
 @subroutine
@@ -102,7 +101,6 @@ def xor(graph: Graph, first: int, second: int) -> int:
 
 @subroutine
 def and_(graph: Graph, first: int, second: int) -> int:
-    """It takes up to four entries."""
     if first < 2 or second < 2:
         return first * second
     if first ^ second < 2:
@@ -120,6 +118,15 @@ def and_(graph: Graph, first: int, second: int) -> int:
     if not twin:
         _enter(graph, plane(graph, first, second), -node)
     return 2 * node
+
+
+@subroutine
+def add_gates(graph: Graph, is_and: Flags, fanins: Numbers, images: Numbers) -> None:
+    """Copy a network's gates. `images` is to hold the literal of each of its nodes, and has those before the gates."""
+    for gate in range(len(is_and)):
+        first = int(images[fanins[gate, 0] >> 1] ^ fanins[gate, 0] & 1)
+        second = int(images[fanins[gate, 1] >> 1] ^ fanins[gate, 1] & 1)
+        images[gate - len(is_and)] = and_(graph, first, second) if is_and[gate] else xor(graph, first, second)
 
 
 @subroutine
@@ -247,35 +254,36 @@ def _pop(graph: Graph) -> int:
     return highest
 
 
-def network_of(graph: Graph, inputs: int, outputs: Numbers) -> Network:
-    """The network that the outputs need. The first nodes are its inputs, and there is no other leaf."""
+def network_of(graph: Graph, inputs: int, outputs: Numbers, cancels: bool = False) -> Network:
+    """The network that the outputs need. The first nodes are its inputs, and there is no other leaf.
+
+    If it `cancels`, an AND that was added to a sum and later taken off is dropped too. That rests on random words.
+    """
     nodes = int(graph.counts[NODES])
     weights = np.zeros(nodes, np.int64)
-    np.bitwise_xor.at(weights, outputs >> 1, np.random.default_rng(0).integers(1, 2**63, len(outputs), np.int64))
+    sent = np.random.default_rng(0).integers(1, 2**63, len(outputs), np.int64)
+    (np.bitwise_xor if cancels else np.bitwise_or).at(weights, outputs >> 1, sent)
     image, is_and, fanins = np.zeros(nodes, np.int32), np.empty(nodes, bool), np.empty((nodes, 2), np.int32)
-    gates = _extract.for_steps(2 * nodes)(graph, inputs, weights, image, is_and, fanins)
+    _weigh.for_steps(nodes)(graph, weights, cancels)
+    gates = _extract.for_steps(nodes)(graph, inputs, weights, image, is_and, fanins)
     return Network.from_arrays(inputs, is_and[:gates], fanins[:gates], image[outputs >> 1] ^ outputs & 1)
 
 
-@kernel
-def _extract(
-    graph: Graph,
-    inputs: int,
-    weights: NDArray[np.int64],
-    image: Numbers,
-    is_and: Flags,
-    fanins: Numbers,
-) -> int:
-    """Write the gates that are needed and the literal of each node, and give the number of gates.
+@subroutine
+def _weigh(graph: Graph, weights: NDArray[np.int64], cancels: bool) -> None:
+    """Each output and each operand of an AND sends a weight down through the XORs. 0 can stand for a node with none."""
+    for node in range(len(weights) - 1, 0, -1):
+        for side in range(2 if weights[node] and graph.kinds[node] != LEAF else 0):
+            fanin = graph.fanins[2 * node + side] >> 1
+            weight = weights[node] if graph.kinds[node] == XOR else graph.words[node] >> side
+            weights[fanin] = weights[fanin] ^ weight if cancels else 1
 
-    Each output and each operand of an AND sends a random weight down through the XORs. A node that gets none cancels
-    in every sum that counts, so 0 can stand for it. That drops an AND that was added to a wire and later taken off.
-    """
-    for node in range(len(image) - 1, inputs, -1):
-        if weights[node]:
-            is_sum = graph.kinds[node] == XOR
-            weights[graph.fanins[2 * node] >> 1] ^= weights[node] if is_sum else graph.words[node]
-            weights[graph.fanins[2 * node + 1] >> 1] ^= weights[node] if is_sum else graph.words[node] >> 1
+
+@subroutine
+def _extract(
+    graph: Graph, inputs: int, weights: NDArray[np.int64], image: Numbers, is_and: Flags, fanins: Numbers
+) -> int:
+    """Write the gates that have a weight, and the literal of each node. Gives the number of gates."""
     gates = 0
     for node in range(1, len(image)):
         first, second = graph.fanins[2 * node], graph.fanins[2 * node + 1]
