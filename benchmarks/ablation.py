@@ -61,7 +61,7 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "inplace: peeling": (_of("inplace._attempts:_peeled"), no_results),
     "measured: erasure": (_of("measured._search:erase"), unchanged),
     "measured: exchanges": (_of("measured._exchanges:exchange"), nothing),
-    "oracle: closure": (_of("oracle._networks.closure:_within_one_and"), no_results),
+    "oracle: single ANDs": (_of("oracle._networks.single_ands:_within_one_and"), no_results),
     "oracle: factoring": (_of("oracle._attempts:Attempts._factored"), no_results),
     "oracle: field inversion": (_of("oracle._networks.inversion:inversion"), no_results),
     "oracle: integer polynomials": (_of("oracle._networks.arithmetic:arithmetic"), no_results),

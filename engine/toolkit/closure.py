@@ -63,10 +63,11 @@ class Closure:
             raise ValueError("no sum of the signals has this table")
         return self.builder.sum_of(self._literals, subset)
 
-    def multiply(self, first: int, second: int) -> None:
-        """Take the product of two sums of signals as a signal, unless it is such a sum itself."""
-        if first & second not in self.basis:
-            self.learn(first & second, self.builder.and_(self.sum_for(first), self.sum_for(second)))
+    def multiply(self, first: int, second: int, rest: int = 0) -> None:
+        """Take first·second + rest as a signal, unless it is a sum of signals already, as the three must be."""
+        if (table := first & second ^ rest) not in self.basis:
+            product = self.builder.and_(self.sum_for(first), self.sum_for(second))
+            self.learn(table, self.builder.xor(product, self.sum_for(rest)))
 
     def focus(self, tables: Iterable[int]) -> None:
         """Let these sums of signals be factors."""
@@ -85,23 +86,18 @@ class Closure:
         if not solutions:
             return False
         moves = [*solutions, *((relation, 0) for relation in self._relations)]
-        best: tuple[int, int, int] | None = None
+        least, form, total = self._width, 0, 0
         for start in sorted(solutions, key=lambda each: len(self._products(each[0])))[:_MOST_STARTS]:
-            found = self._lowered(*start, moves)
-            if (best := found if best is None or found[0] < best[0] else best)[0] == 1:
-                break
-        _, form, total = best or (0, 0, 0)
-        products, used = self._products(form), 0
+            if least > 1 and (found := self._lowered(*start, moves))[0] < least:
+                least, form, total = found
+        products = self._products(form)
         pairs = [(gf2.combine(self._factors, a), gf2.combine(self._factors, b)) for a, b in products]
         for first, second in pairs[:-1]:
             self.multiply(first, second)
         # The sum, and not its last product, is what later sums are short in, as with a carry.
         first, second = pairs[-1]
-        if total not in self.basis:
-            product = self.builder.and_(self.sum_for(first), self.sum_for(second))
-            self.learn(total, self.builder.xor(product, self.sum_for(total ^ first & second)))
-        for a, b in products:
-            used |= a | b
+        self.multiply(first, second, total ^ first & second)
+        used = gf2.union(a | b for a, b in products)
         self.focus([*(self._factors[place] for place in gf2.bits_of(used)), *(a & b for a, b in pairs[:-1]), total])
         return True
 

@@ -7,10 +7,9 @@ from itertools import product
 from typing import TypeGuard
 
 from thsynth import Circuit, Context, Cost, Function, Network, NoResultError, Problem, limits
-from thsynth.plugins.strategies.oracle._networks.building import and_count, rebuilt
-from thsynth.plugins.strategies.oracle._networks.constructions import narrow_networks, shallow_networks
+from thsynth.plugins.strategies.oracle._networks.constructions import and_count, narrow_networks, shallow_networks
 from thsynth.plugins.strategies.oracle._networks.search import Search, floor
-from thsynth.plugins.strategies.oracle._networks.trees import balanced
+from thsynth.plugins.strategies.oracle._networks.trees import balanced, cleaned
 from thsynth.plugins.strategies.oracle._polynomials import Factoring
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit import pebbling
@@ -53,7 +52,7 @@ class Attempts:
         function, problem, context = self._function, self._problem, self._context
         if self._is_left_to_others():
             return
-        given = rebuilt(function.network, context) if function.network else None
+        given = cleaned(function.network) if function.network else None
         if given and given.inputs + given.and_count > _MOST_ANDS_SEARCHED:
             yield self._built([given])
             given = None

@@ -12,11 +12,11 @@ from patient import Patient
 from thsynth import Function, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks import walk_kernel
-from thsynth.plugins.strategies.oracle._networks.building import and_count, product_of, rebuilt
-from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
+from thsynth.plugins.strategies.oracle._networks.constructions import and_count
+from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram, product_of
 from thsynth.plugins.strategies.oracle._networks.inversion import find_inversion
 from thsynth.plugins.strategies.oracle._networks.search import Search, _finished_stages
-from thsynth.plugins.strategies.oracle._networks.trees import balanced, with_shared_pairs
+from thsynth.plugins.strategies.oracle._networks.trees import balanced, cleaned, with_shared_pairs
 from thsynth.plugins.strategies.oracle._networks.walk import Walk
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
@@ -172,7 +172,7 @@ def test_the_kernel_means_the_same_in_the_interpreter(monkeypatch):
 def test_rewriting_keeps_the_function(seed):
     network = random_network(random.Random(seed), 7, 40)
     forms = [
-        rebuilt(network, Patient()),
+        cleaned(network),
         balanced(network, Patient()),
         with_shared_pairs(network, Patient()),
         *Search(Patient(), 0)._restructured(network),

@@ -13,7 +13,7 @@ from patient import Patient
 import thsynth
 from thsynth import Function, InputError, NoResultError, Problem
 from thsynth.plugins.strategies.oracle import Oracle
-from thsynth.plugins.strategies.oracle._networks.building import product_of
+from thsynth.plugins.strategies.oracle._networks.diagram import product_of
 from thsynth.plugins.strategies.oracle._networks.search import Search
 from thsynth.plugins.strategies.oracle._polynomials import Factoring
 from thsynth.plugins.strategies.oracle._tables import Tables

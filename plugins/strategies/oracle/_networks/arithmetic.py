@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from thsynth import Network
-from thsynth.plugins.strategies.oracle._networks.building import product_of
+from thsynth.plugins.strategies.oracle._networks.diagram import product_of
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 

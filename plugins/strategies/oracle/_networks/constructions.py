@@ -6,21 +6,24 @@ from functools import partial
 from thsynth import Context, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.oracle._networks.arithmetic import arithmetic
-from thsynth.plugins.strategies.oracle._networks.building import and_count
-from thsynth.plugins.strategies.oracle._networks.closure import closure
 from thsynth.plugins.strategies.oracle._networks.diagram import Shape, diagram
 from thsynth.plugins.strategies.oracle._networks.inversion import inversion
 from thsynth.plugins.strategies.oracle._networks.orders import Order, diagram_order
+from thsynth.plugins.strategies.oracle._networks.single_ands import by_single_ands
 from thsynth.plugins.strategies.oracle._tables import Tables
 
 _SMALL = 200  # ANDs in the diagram, up to which many variants of it are cheap to build
 _MOST_ANDS = 30_000
 
 
+def and_count(network: Network) -> int:
+    return network.and_count
+
+
 def constructions(tables: Tables, solve: Callable[[Tables], Network], effort: float, context: Context) -> list[Network]:
     """`solve` finds a network for a smaller function."""
     networks = [*inversion(tables, solve, context), *arithmetic(tables)]
-    known = closure(tables, context)
+    known = by_single_ands(tables, context)
     missing = [table for table in tables.outputs if table not in known.basis]
     if len(known.basis) > len(gf2.Basis(tables.signals())) or not missing:
         if missing:

@@ -11,7 +11,6 @@ from typing import Literal, NamedTuple
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import product_of
 from thsynth.plugins.strategies.oracle._tables import Tables
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -130,6 +129,11 @@ class _Expansion:
     def _monomials(self, bits: list[int], rows: list[list[int]], more: set[int] | None = None) -> dict[int, int]:
         wanted = {u for row in rows for u in range(1, len(row)) if row[u]} | (more or set())
         return {u: product_of(self._builder, bits, u) for u in sorted(wanted)}
+
+
+def product_of(builder: NetworkBuilder, literals: Sequence[int], subset: int) -> int:
+    """Last first, so that subsets which end alike share their ANDs."""
+    return functools.reduce(builder.and_, [literals[position] for position in gf2.bits_of(subset)][::-1], 1)
 
 
 def _coefficients(polynomial: int, low: int, high: int) -> list[int]:

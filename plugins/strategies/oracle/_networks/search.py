@@ -8,8 +8,7 @@ import attrs
 
 from thsynth import Context, Function, Network, limits
 from thsynth.algebra import gf2
-from thsynth.plugins.strategies.oracle._networks.building import and_count
-from thsynth.plugins.strategies.oracle._networks.constructions import constructions
+from thsynth.plugins.strategies.oracle._networks.constructions import and_count, constructions
 from thsynth.plugins.strategies.oracle._networks.reduction import Reduction
 from thsynth.plugins.strategies.oracle._networks.trees import with_shared_pairs
 from thsynth.plugins.strategies.oracle._networks.walk import Prices, Walk, can_walk, step_ticks

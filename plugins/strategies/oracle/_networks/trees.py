@@ -9,10 +9,15 @@ from itertools import combinations
 import numpy as np
 
 from thsynth import Context, Network
-from thsynth.plugins.strategies.oracle._networks.building import rebuilt
 from thsynth.toolkit.graph import NetworkBuilder
 
 _MOST_FACTORS_PAIRED = 32
+
+
+def cleaned(network: Network) -> Network:
+    """A copy without trivial, repeated or unused gates."""
+    builder = NetworkBuilder(network.inputs)
+    return builder.network(builder.add(network))
 
 
 def with_shared_pairs(network: Network, context: Context) -> Network:
@@ -44,7 +49,7 @@ def with_shared_pairs(network: Network, context: Context) -> Network:
 
         return functools.reduce(builder.and_, map(value, trees.get(node, [0])))
 
-    return rebuilt(network, context, multiply)
+    return _regrouped(network, context, multiply)
 
 
 def balanced(network: Network, context: Context) -> Network:
@@ -63,7 +68,23 @@ def balanced(network: Network, context: Context) -> Network:
         return factors[0][1]
 
     start = len(depths)
-    return rebuilt(network, context, multiply)
+    return _regrouped(network, context, multiply)
+
+
+def _regrouped(
+    network: Network, context: Context, multiply: Callable[[NetworkBuilder, int, Callable[[int], int]], int]
+) -> Network:
+    """A copy in which `multiply` builds each AND, given its node and the map from old literals to new ones."""
+    builder = NetworkBuilder(network.inputs)
+    images = [0, *builder.inputs]
+
+    def image(literal: int) -> int:
+        return images[literal >> 1] ^ literal & 1
+
+    for is_and, pair in zip(network.is_and.tolist(), network.fanins.tolist(), strict=True):
+        context.spend(8)
+        images.append(multiply(builder, len(images), image) if is_and else builder.xor(*map(image, pair)))
+    return builder.network(map(image, network.roots.tolist()))
 
 
 def and_trees(network: Network, context: Context) -> dict[int, list[int]]:

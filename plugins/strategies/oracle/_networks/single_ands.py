@@ -12,13 +12,15 @@ _MOST_SIGNALS = 40
 _MOST_SUMMANDS = 3
 
 
-def closure(tables: Tables, context: Context) -> Closure:
-    """Take sums of outputs that are one AND away from what is known, for as long as there are any."""
+def by_single_ands(tables: Tables, context: Context) -> Closure:
+    """Take sums of outputs that are one AND away from what is known, for as long as there are any.
+
+    `Closure.grow` takes sums at any distance, but its random descent often misses the nearest.
+    """
     known = Closure(tables.signals())
     while len(known.basis) < _MOST_SIGNALS and (found := next(_within_one_and(known, tables, context), None)):
         first, second, total = found
-        product = known.builder.and_(known.sum_for(first), known.sum_for(second))
-        known.learn(total, known.builder.xor(product, known.sum_for(total ^ first & second)))
+        known.multiply(first, second, total ^ first & second)
     return known
 
 
