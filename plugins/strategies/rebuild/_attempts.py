@@ -4,10 +4,8 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-import numpy as np
-
 from thsynth import Circuit, Context, Function, NoResultError, Problem
-from thsynth.algebra import gf2
+from thsynth.plugins.strategies.rebuild._pieces.tables import as_table
 from thsynth.plugins.strategies.rebuild._versions import Version, history_of
 from thsynth.toolkit import pebbling
 from thsynth.toolkit.classical import sweep
@@ -22,7 +20,7 @@ class Attempts:
     def __init__(self, spec: Circuit | Function, problem: Problem, context: Context) -> None:
         self._spec, self._problem, self._context = spec, problem, context
         self._best: Circuit | None = None
-        self._look_ups: dict[int, Circuit | None] = {}
+        self._look_ups: dict[object, Circuit | None] = {}
 
     def improving(self) -> Iterator[Circuit | Rebuilt]:
         problem, context = self._problem, self._context
@@ -84,13 +82,12 @@ class Attempts:
         return None if circuit is None or (is_input_allowed and not is_lean(circuit)) else circuit
 
     def _look_up(self, function: Function, ancillas: int) -> Circuit | None:
-        """The strategies for tables trade ANDs for width. All the versions have the same table."""
-        if ancillas not in self._look_ups:
-            size = 2**function.inputs
-            bits = np.array([gf2.unpack(table, size) for table in reversed(function.truth_tables())])
-            table = Function(map(gf2.pack, bits.T), function.outputs, function.use)
-            self._look_ups[ancillas] = self._context.solve(table, ancillas=ancillas, quick=True, measure=True)
-        return self._look_ups[ancillas]
+        """The strategies for tables trade ANDs for width. The versions seldom differ in their table."""
+        key = function.inputs, function.truth_tables(), function.use, ancillas
+        if key not in self._look_ups:
+            table = as_table(key[1], 2**function.inputs).used_as(function.use)
+            self._look_ups[key] = self._context.solve(table, ancillas=ancillas, quick=True, measure=True)
+        return self._look_ups[key]
 
     def _front(self, versions: list[Version], widest: Circuit) -> Iterator[Circuit | Rebuilt]:
         """Bisect for the narrowest circuit that undoes each erasure at most once, and then fill the widest gaps."""

@@ -8,6 +8,7 @@ from patient import Patient
 import thsynth
 from thsynth import Circuit, Function, Gate, InputError, NoResultError, Problem, Signature
 from thsynth.plugins.strategies.rebuild import Rebuild, _versions
+from thsynth.plugins.strategies.rebuild._attempts import Attempts
 from thsynth.testing import check_strategy
 from thsynth.toolkit.graph import NetworkBuilder
 
@@ -79,3 +80,17 @@ def test_the_classical_stretches_of_a_quantum_circuit_are_built_anew(measure):
     quantum = Circuit(given.width, [*turns, *given, *turns, *given, *turns[:3]])
     alone = thsynth.synthesize(Circuit(given.width, given), measure=measure, strategy="rebuild").toffolis
     assert thsynth.synthesize(quantum, measure=measure, strategy="rebuild").toffolis == 2 * alone < quantum.toffolis
+
+
+def test_a_look_up_is_not_taken_for_that_of_another_function():
+    """Two versions of one network can differ in which wires they leave alone."""
+
+    class Solving(Patient):
+        def solve(self, matrix, **settings):
+            return thsynth.synthesize(matrix, strategy="oracle", options={"oracle.effort": 0}).circuit
+
+    attempts = Attempts(adder(2), Problem(adder(2)), Solving())
+    for inputs in (2, 3):
+        builder = NetworkBuilder(inputs)
+        function = Function.from_network(builder.network([builder.all_of(builder.inputs)]))
+        thsynth.verify(function, attempts._look_up(function, 1))

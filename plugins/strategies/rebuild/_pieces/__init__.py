@@ -22,9 +22,9 @@ def improvements(
 ) -> Iterator[tuple[Network, tuple[Rewriting, ...] | None]]:
     """Networks with ever fewer ANDs, each with the rewritings that lead to it from the one before, or None."""
     # The strategies for tables search a small function by themselves.
-    has_table = isinstance(problem.spec, Function) and problem.spec.inputs <= limits.MAX_TABLE_BITS
-    sums, by_parts, as_table = None, (closed, box_tables, products), partial(whole_table, searches=not has_table)
-    for find in (as_table, *by_parts) if network.and_count > _LARGE else (*by_parts, as_table):
+    has_one = isinstance(problem.spec, Function) and problem.spec.inputs <= limits.MAX_TABLE_BITS
+    sums, by_parts, as_one = None, (closed, box_tables, products), partial(whole_table, searches=not has_one)
+    for find in (as_one, *by_parts) if network.and_count > _LARGE else (*by_parts, as_one):
         if network.and_count < 2 or context.running_late() or not (sums or Sums.fit(network)):
             return
         sums = sums or Sums(network, problem.seed, context)
@@ -35,7 +35,7 @@ def improvements(
             is_one_window = len(piece.signals) == ands and (find is products or _reads_few_inputs(network))
             # On one large window the engine is quicker by itself than by following all the sums of a rewriting.
             yield network, None if is_left_to_sat or (is_one_window and network.and_count > _LARGE) else (rewriting(),)
-            if find is as_table:
+            if find is as_one:
                 return
 
 

@@ -16,6 +16,18 @@ _MOST_SIGNALS, _MOST_MASK_BITS = 100_000, 2**33  # Masks are quadratic in the si
 _BITS_PER_TICK = 20_000
 
 
+def input_tables(inputs: int) -> tuple[int, ...]:
+    return Network(inputs, [], [2 << bit for bit in range(inputs)]).truth_tables()
+
+
+def signal_tables(network: Network, one: int, inputs: Iterable[int]) -> list[int]:
+    """The values of all the signals, from those of the constant and the inputs."""
+    signals = [one, *inputs]
+    for first, second in network.ands:
+        signals.append(gf2.combine(signals, first) & gf2.combine(signals, second))
+    return signals
+
+
 class Piece(NamedTuple):
     signals: tuple[int, ...]
     """Its ANDs, ascending."""
@@ -122,11 +134,9 @@ class Sums:
         places = {signal: place for place, signal in enumerate(signals)}
         operands = dict.fromkeys(mask for signal in signals for mask in self.operands[signal])
         leaves = gf2.Basis([1, *(mask & ~inside for mask in operands)])
-        width, support = len(leaves), 0
+        width, support = len(leaves), gf2.union(leaves.vectors)
         if width == 1:
             return None
-        for leaf in leaves.vectors:
-            support |= leaf
 
         def own(mask: int) -> int:
             self.context.spend(5 + (mask & inside).bit_count())

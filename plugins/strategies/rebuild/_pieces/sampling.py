@@ -1,12 +1,12 @@
 """Find a smaller network by closure on samples. A SAT solver checks it, and its counterexamples become samples."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from thsynth import Context, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.rebuild._pieces.miter import counterexamples
-from thsynth.plugins.strategies.rebuild._pieces.piece import Sums
+from thsynth.plugins.strategies.rebuild._pieces.piece import Sums, input_tables, signal_tables
 from thsynth.plugins.strategies.rebuild._pieces.splicing import Replacement
 from thsynth.toolkit.closure import Closure
 
@@ -32,8 +32,7 @@ def _by_closure(network: Network, seed: int, context: Context) -> Network | None
     """An equal network with fewer ANDs, or None. Nothing here is a proof for the engine."""
     rng, inputs = random.Random(seed), network.inputs
     if inputs <= _MOST_EXHAUSTED:
-        tables, cases = list(Network(inputs, [], [2 << bit for bit in range(inputs)]).truth_tables()), 2**inputs
-        return _Attempt(network, tables, cases, seed, context).run()
+        return _Attempt(network, input_tables(inputs), 2**inputs, seed, context).run()
     block = 256 + (min(inputs + 16, _WIDE) ** 2 if inputs <= _MOST_AT_ONCE else 4 * inputs) // 8
     tables, cases = [_biased(block, rng) for _ in range(inputs)], 8 * block
     for _ in range(_MOST_TRIES):
@@ -65,15 +64,16 @@ def _rare(cases: int, halvings: int, rng: random.Random) -> int:
 class _Attempt:
     """With few inputs all are factors at once. With many, they come as the outputs need them, as along an adder."""
 
-    def __init__(self, network: Network, inputs: list[int], cases: int, seed: int, context: Context) -> None:
+    def __init__(self, network: Network, inputs: Sequence[int], cases: int, seed: int, context: Context) -> None:
         self._network, self._inputs, self._context = network, inputs, context
         self._is_wide = network.inputs <= _MOST_AT_ONCE
-        self._signals, self._supports = [(1 << cases) - 1, *inputs], [0, *(1 << bit for bit in range(len(inputs)))]
-        self._closure = Closure(self._signals, context, width=_WIDE if self._is_wide else _NARROW, seed=seed)
-        for pair in network.ands:
-            context.spend(2 + sum(map(int.bit_count, pair)))
-            self._signals.append(gf2.combine(self._signals, pair[0]) & gf2.combine(self._signals, pair[1]))
-            self._supports.append(self._support(pair[0] | pair[1]))
+        self._signals = signal_tables(network, (1 << cases) - 1, inputs)
+        width = _WIDE if self._is_wide else _NARROW
+        self._closure = Closure(self._signals[: 1 + len(inputs)], context, width=width, seed=seed)
+        self._supports = [0, *(1 << bit for bit in range(len(inputs)))]
+        for first, second in network.ands:
+            context.spend(2 + first.bit_count() + second.bit_count())
+            self._supports.append(self._support(first | second))
 
     def run(self) -> Network | None:
         network, closure, context = self._network, self._closure, self._context
@@ -110,10 +110,7 @@ class _Attempt:
 
     def _support(self, mask: int) -> int:
         """The inputs under some signals."""
-        support = 0
-        for signal in gf2.bits_of(mask):
-            support |= self._supports[signal]
-        return support
+        return gf2.union(self._supports[signal] for signal in gf2.bits_of(mask))
 
 
 def _without_known(tables: list[int], basis: gf2.Basis) -> list[int]:

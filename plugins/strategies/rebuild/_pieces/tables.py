@@ -1,14 +1,14 @@
 """Hand pieces with few inputs to the strategies for functions."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from thsynth import Context, Function, Network
 from thsynth.algebra import gf2
 from thsynth.plugins.strategies.rebuild._pieces.boxes import MOST_LEAVES, find_boxes
-from thsynth.plugins.strategies.rebuild._pieces.piece import Piece, Sums
+from thsynth.plugins.strategies.rebuild._pieces.piece import Piece, Sums, input_tables, signal_tables
 from thsynth.plugins.strategies.rebuild._pieces.splicing import Replacement, with_shared_sums
 from thsynth.toolkit.classical import lift
 from thsynth.toolkit.graph import NetworkBuilder
@@ -71,7 +71,7 @@ class _Table:
         self.piece, self._context, core = piece, context, piece.core
         units, self.size = [2 << bit for bit in range(core.inputs)], 2**core.inputs
         context.spend(sum(mask.bit_count() for pair in core.ands for mask in pair) * (1 + self.size / 10_000))
-        self._affine = [(1 << self.size) - 1, *Network(core.inputs, [], units).truth_tables()]
+        self._affine = [(1 << self.size) - 1, *input_tables(core.inputs)]
         variables = gf2.Basis(
             [1, *(self._ranked_operands() if has_copies and core.and_count <= _MOST_RANKED else units)]
         )
@@ -93,10 +93,9 @@ class _Table:
 
     def _ranked_operands(self) -> list[int]:
         """What the ANDs read of the leaves, ordered by how often each is 1 together with each AND."""
-        core, signals = self.piece.core, self._affine.copy()
+        core = self.piece.core
         self._context.spend(core.and_count**2 * (1 + self.size / 2000))
-        for first, second in core.ands:
-            signals.append(gf2.combine(signals, first) & gf2.combine(signals, second))
+        signals = signal_tables(core, self._affine[0], self._affine[1:])
         ands = signals[len(self._affine) :]
         colours = [hash(tuple(sorted((table & other).bit_count() for other in ands))) for table in ands]
 
@@ -111,13 +110,16 @@ def _spare(group: list[_Table]) -> int:
     return sum(table.piece.spare for table in group)
 
 
+def as_table(outputs: Sequence[int], size: int) -> Function:
+    """The function with these truth tables."""
+    rows = np.packbits([gf2.unpack(each, size) for each in reversed(outputs)], axis=0, bitorder="little").T
+    return Function((int.from_bytes(row.tobytes(), "little") for row in rows), len(outputs))
+
+
 def _solve(table: _Table, effort: float, context: Context) -> Network | None:
     """A large piece gets the constructions first, and a search only if they make it small."""
-    outputs = len(table.exits)
-    context.spend(table.size * (1 + outputs / 50))
-    rows = np.packbits([gf2.unpack(each, table.size) for each in reversed(table.exits)], axis=0, bitorder="little").T
-    function = Function((int.from_bytes(row.tobytes(), "little") for row in rows), outputs, "value")
-    ands = len(table.piece.signals)
+    context.spend(table.size * (1 + len(table.exits) / 50))
+    function, ands = as_table(table.exits, table.size).used_as("value"), len(table.piece.signals)
     found = _lifted(function, ands, 0, context) if ands > _MOST_SEARCHED else None
     if ands <= _MOST_SEARCHED or (effort and (found is None or found.and_count <= _MOST_SEARCHED)):
         found = _lifted(function, found.and_count if found else ands, effort, context) or found
