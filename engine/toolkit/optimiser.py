@@ -19,7 +19,7 @@ import numpy as np
 from thsynth._compiled import in_threads
 from thsynth._host.strategy import Context
 from thsynth._values.network import Network
-from thsynth.toolkit._optimiser.parts import Change, Draft
+from thsynth.toolkit._optimiser.parts import Change, LiveNetwork
 from thsynth.toolkit._optimiser.resubstitution import Pass
 from thsynth.toolkit._optimiser.schedule import Kind, Schedule
 from thsynth.toolkit.graph import Rewriting
@@ -39,34 +39,32 @@ def optimise(
     late. The result does not depend on `jobs`.
     """
     rng = random.Random(seed)
-    draft = Draft(network.inputs, network.is_and, network.fanins, network.roots)
-    schedule, best, kept = Schedule(ticks), draft.size, len(draft.history)
-    while draft.size.ands and draft.history_bytes < _MOST_HISTORY_BYTES and not (context and context.running_late()):
-        if not (kind := schedule.next_pass(draft.gates, rng)):
+    live = LiveNetwork(network)
+    schedule, best, kept = Schedule(ticks), live.size, len(live.history)
+    while live.size.ands and live.history_bytes < _MOST_HISTORY_BYTES and not (context and context.running_late()):
+        if not (kind := schedule.next_pass(live.gates, rng)):
             break
-        before, ticks_outside = draft.size, _TICKS_PER_PASS + _TICKS_PER_GATE * draft.gates
-        changes = _run_pass(draft, kind, schedule.ticks_left, rng, jobs, context)
-        draft.apply(changes, rng)
-        schedule.record(kind, before, draft.size, ticks_outside + sum(change.ticks for change in changes))
-        if draft.size < best:
-            best, kept = draft.size, len(draft.history)
+        before, ticks_outside = live.size, _TICKS_PER_PASS + _TICKS_PER_GATE * live.gates
+        changes = _run_pass(live, kind, schedule.ticks_left, rng, jobs, context)
+        live.apply(changes, rng)
+        schedule.record(kind, before, live.size, ticks_outside + sum(change.ticks for change in changes))
+        if live.size < best:
+            best, kept = live.size, len(live.history)
         if context:
             context.spend(ticks_outside)
-            context.progress(f"{draft.size.ands:,} ANDs")
-    return Rewriting(network, *map(np.concatenate, zip(*draft.history[:kept], strict=True)))
+            context.progress(f"{live.size.ands:,} ANDs")
+    return Rewriting(network, *map(np.concatenate, zip(*live.history[:kept], strict=True)))
 
 
 def _run_pass(
-    draft: Draft, kind: Kind, ticks: float, rng: random.Random, jobs: int, context: Context | None
+    live: LiveNetwork, kind: Kind, ticks: float, rng: random.Random, jobs: int, context: Context | None
 ) -> list[Change]:
     """The parts go in batches, so that the clock is read between them."""
     if isinstance(kind, Pass):
-        parts = draft.parts(rng)
-        tasks = [
-            functools.partial(draft.improve, part, kind, ticks / len(parts), rng.getrandbits(62)) for part in parts
-        ]
+        parts = live.parts(rng)
+        tasks = [functools.partial(live.improve, part, kind, ticks / len(parts), rng.getrandbits(62)) for part in parts]
     else:
-        tasks = [functools.partial(kind, draft, rng)]
+        tasks = [functools.partial(kind, live, rng)]
     changes: list[Change] = []
     while len(changes) < len(tasks) and not (context and context.running_late()):
         batch = in_threads(lambda task: task(), tasks[len(changes) : len(changes) + 2 * max(jobs, 1)], jobs)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth._compiled import subroutine
-from thsynth.toolkit._optimiser.parts import Change, Draft, Numbers
+from thsynth.toolkit._optimiser.parts import Change, LiveNetwork, Numbers
 
 _A, _B, _C, _Y, _TOP, _MIDDLE, _BOTTOM = range(7)
 """The columns of a chain: four literals, and its gates. Without a b, the middle gate is the bottom one."""
@@ -21,29 +21,29 @@ _TICKS_PER_GATE = 0.4
 _TICKS_PER_CHAIN = 0.5
 
 
-def extract(draft: Draft, rng: random.Random) -> Change:
+def extract(live: LiveNetwork, rng: random.Random) -> Change:
     """The most frequent chains go first."""
-    chains = _chains(draft)
+    chains = _chains(live)
     chains = chains[np.lexsort(chains[:, :_Y].T)]
     starts = np.flatnonzero(np.diff(chains[:, :_Y], axis=0, prepend=-2).any(axis=1))
     sizes = np.diff(starts, append=len(chains))
     groups = np.column_stack([starts, starts + sizes])[sizes > 1]
     noise = np.frombuffer(rng.randbytes(2 * len(groups)), "<u2")
     groups = groups[np.lexsort([noise, -sizes[sizes > 1]])]
-    room, nodes = min(len(chains), draft.gates), len(draft.is_and)
+    room, nodes = min(len(chains), live.gates), len(live.is_and)
     gates, windows = np.empty((4 * room, 3), np.int32), np.empty(8 * room, np.int32)
     added, written = _share(chains, groups, np.zeros(nodes, bool), gates, windows)
-    ticks = _TICKS_PER_GATE * draft.gates + _TICKS_PER_CHAIN * len(chains)
+    ticks = _TICKS_PER_GATE * live.gates + _TICKS_PER_CHAIN * len(chains)
     return Change(
         np.arange(nodes, dtype=np.int32), gates[:added, 0] > 0, gates[:added, 1:], windows[:written].copy(), ticks
     )
 
 
-def _chains(draft: Draft) -> Numbers:
-    is_and, fanins = draft.is_and, draft.fanins
-    references = np.bincount(np.append(fanins, draft.roots) >> 1, minlength=len(is_and))
+def _chains(live: LiveNetwork) -> Numbers:
+    is_and, fanins = live.is_and, live.fanins
+    references = np.bincount(np.append(fanins, live.roots) >> 1, minlength=len(is_and))
     is_shared, is_private = references > 1, references == 1
-    is_shared[0] = is_private[: draft.first_gate] = False
+    is_shared[0] = is_private[: live.first_gate] = False
     found = []
 
     def add(top: Numbers, a: Numbers, b: Numbers, middle: Numbers, bottom: Numbers, fits: NDArray[np.bool_]) -> None:

@@ -7,32 +7,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth._compiled import subroutine
-from thsynth.toolkit._optimiser.parts import Change, Draft, Numbers
+from thsynth.toolkit._optimiser.parts import Change, LiveNetwork, Numbers
 
 _MOST_SUMS = 100  # that change in one window
 _MOST_TICKS = 300_000
 _TICKS_PER_GATE, _TICKS_PER_SUM = 0.4, 5
 
 
-def factor(draft: Draft, rng: random.Random) -> Change:
-    merger = _Merger(draft)
-    for first, second, common in _pairs(draft, rng).tolist():
+def factor(live: LiveNetwork, rng: random.Random) -> Change:
+    merger = _Merger(live)
+    for first, second, common in _pairs(live, rng).tolist():
         if merger.ticks > _MOST_TICKS:
             break
         merger.merge(first, second, common)
-    gates, nodes = np.array(merger.gates, np.int32).reshape(-1, 3), np.arange(len(draft.is_and), dtype=np.int32)
-    ticks = merger.ticks + _TICKS_PER_GATE * draft.gates
+    gates, nodes = np.array(merger.gates, np.int32).reshape(-1, 3), np.arange(len(live.is_and), dtype=np.int32)
+    ticks = merger.ticks + _TICKS_PER_GATE * live.gates
     return Change(nodes, gates[:, 0] > 0, gates[:, 1:], np.array(merger.windows, np.int32), ticks)
 
 
-def _pairs(draft: Draft, rng: random.Random) -> NDArray[np.int64]:
+def _pairs(live: LiveNetwork, rng: random.Random) -> NDArray[np.int64]:
     """Rows of two ANDs, the earlier first, that are likely to be in the same sums, and a node that both read."""
-    words = np.frombuffer(rng.randbytes(8 * (draft.fanins.size + len(draft.roots))), "<i8")
-    marks = np.zeros(len(draft.is_and), np.int64)
-    np.bitwise_xor.at(marks, draft.roots >> 1, words[draft.fanins.size :])
-    _mark_terms(draft.is_and, draft.fanins, words, marks)
-    ands = np.flatnonzero(draft.is_and).repeat(2)
-    read = draft.fanins[draft.is_and].ravel() >> 1
+    words = np.frombuffer(rng.randbytes(8 * (live.fanins.size + len(live.roots))), "<i8")
+    marks = np.zeros(len(live.is_and), np.int64)
+    np.bitwise_xor.at(marks, live.roots >> 1, words[live.fanins.size :])
+    _mark_terms(live.is_and, live.fanins, words, marks)
+    ands = np.flatnonzero(live.is_and).repeat(2)
+    read = live.fanins[live.is_and].ravel() >> 1
     order = np.lexsort([read, marks[ands]])
     ands, read = ands[order], read[order]
     alike = (marks[ands[1:]] == marks[ands[:-1]]) & (read[1:] == read[:-1]) & (ands[1:] != ands[:-1])
@@ -51,12 +51,12 @@ def _mark_terms(is_and: NDArray[np.bool_], fanins: Numbers, words: NDArray[np.in
 class _Merger:
     """Adding the earlier AND to both makes it 0, and the later one their sum. Only some XORs see that."""
 
-    def __init__(self, draft: Draft) -> None:
-        self._is_and, self._fanins = draft.is_and, draft.fanins
-        read = draft.fanins.ravel() >> 1
+    def __init__(self, live: LiveNetwork) -> None:
+        self._is_and, self._fanins = live.is_and, live.fanins
+        read = live.fanins.ravel() >> 1
         self._fanouts = np.argsort(read, kind="stable") >> 1
-        self._starts = np.append(0, np.bincount(read, minlength=len(draft.is_and)).cumsum())
-        self._outputs = set((draft.roots >> 1).tolist())
+        self._starts = np.append(0, np.bincount(read, minlength=len(live.is_and)).cumsum())
+        self._outputs = set((live.roots >> 1).tolist())
         self._taken: set[int] = set()
         self.gates: list[tuple[bool, int, int]] = []
         self.windows: list[int] = []

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thsynth._compiled import subroutine
+from thsynth._values.network import Network
 from thsynth.toolkit._optimiser.graph import GRAPH, Graph
 from thsynth.toolkit._optimiser.resubstitution import Pass, resubstitute
 from thsynth.toolkit._optimiser.window import ONE, WINDOW, Window, variables
@@ -34,11 +35,12 @@ class Change(NamedTuple):
     ticks: float
 
 
-class Draft:
+class LiveNetwork:
     """The live nodes of a network that is being rewritten, numbered in a topological order, and its history."""
 
-    def __init__(self, inputs: int, is_and: NDArray[np.bool_], fanins: Numbers, roots: Numbers) -> None:
-        self.first_gate = 1 + inputs
+    def __init__(self, network: Network) -> None:
+        is_and, fanins, roots = network.is_and, network.fanins, network.roots
+        self.first_gate = 1 + network.inputs
         self.is_and = np.concatenate([np.zeros(self.first_gate, bool), is_and])
         self.fanins = np.concatenate([np.zeros((self.first_gate, 2), np.int32), fanins])
         self.roots = roots
@@ -48,7 +50,7 @@ class Draft:
         """New gates, as `is_and` and `fanins`, and windows, as a `Rewriting` has them."""
         self.history_bytes = 0
         self._workspaces: list[tuple[Graph, Window]] = []  # that no thread is using
-        self.apply([], None)
+        self.apply([], random.Random(0))
 
     @property
     def gates(self) -> int:
@@ -83,7 +85,7 @@ class Draft:
         graph.is_and[: len(nodes)] = self.is_and[nodes]
         graph.fanin[2 * len(inputs) : 2 * len(nodes)] = 2 * local + (fanins & 1)
         graph.references[len(inputs) : len(nodes)] = self._last_reader[part.start : part.stop] >= part.stop
-        resubstitute(graph, window, settings, int(ticks * _WORK_PER_TICK))
+        resubstitute(graph, window, settings, int(min(ticks * _WORK_PER_TICK, 2**62)))
         change = Change(
             nodes,
             graph.is_and[len(nodes) : graph.nodes].astype(bool),
@@ -94,7 +96,7 @@ class Draft:
         self._workspaces.append((graph, window))
         return change
 
-    def apply(self, changes: list[Change], rng: random.Random | None) -> None:
+    def apply(self, changes: list[Change], rng: random.Random) -> None:
         """Take in the changes, drop the dead gates, and draw a new order, so that the next parts are other ones."""
         count, added = len(self._names), sum(len(change.is_and) for change in changes)
         names = np.concatenate([self._names, np.arange(self._named, self._named + added, dtype=np.int32)])
@@ -112,7 +114,7 @@ class Draft:
         fanins, roots = np.concatenate(pairs), self.roots.copy()
         _follow(fanins.ravel(), replacements)
         _follow(roots, replacements)
-        self._reorder(np.concatenate(kinds), fanins, roots, names, rng or random.Random(0))
+        self._reorder(np.concatenate(kinds), fanins, roots, names, rng)
 
     def _reorder(
         self, is_and: NDArray[np.bool_], fanins: Numbers, roots: Numbers, names: Numbers, rng: random.Random

@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from thsynth.toolkit._optimiser.extraction import extract
 from thsynth.toolkit._optimiser.factoring import factor
-from thsynth.toolkit._optimiser.parts import Change, Draft, Size
+from thsynth.toolkit._optimiser.parts import Change, LiveNetwork, Size
 from thsynth.toolkit._optimiser.resubstitution import Pass
 
-Kind: TypeAlias = Pass | Callable[[Draft, random.Random], Change]
+Kind: TypeAlias = Pass | Callable[[LiveNetwork, random.Random], Change]
 """Resubstitution on the parts, or a pass over the whole."""
 
 # Small windows come first: they are cheap, and find the XORs and majorities before larger ones can break them up.

@@ -1,3 +1,4 @@
+import math
 import random
 
 import numpy as np
@@ -6,7 +7,7 @@ import pytest
 from thsynth import Context, Network
 from thsynth._proof.windows import check_rewriting
 from thsynth.toolkit._optimiser.factoring import factor
-from thsynth.toolkit._optimiser.parts import Draft
+from thsynth.toolkit._optimiser.parts import LiveNetwork
 from thsynth.toolkit.graph import NetworkBuilder, Rewriting
 from thsynth.toolkit.optimiser import optimise
 
@@ -122,9 +123,9 @@ def test_products_merge_however_far_apart_their_sums_hold_them(negated):
     first, second = builder.and_(s, u), builder.and_(s ^ negated, v)
     sums = [builder.parity([first, *others[:30], second]), builder.parity([second, *others[30:], first])]
     network = builder.network(sums)
-    draft = Draft(network.inputs, network.is_and, network.fanins, network.roots)
-    draft.apply([factor(draft, random.Random(0))], None)
-    assert check_rewriting(Rewriting(network, *draft.history[-1]), lambda: None).is_and.sum() == 1
+    live = LiveNetwork(network)
+    live.apply([factor(live, random.Random(0))], None)
+    assert check_rewriting(Rewriting(network, *live.history[-1]), lambda: None).is_and.sum() == 1
 
 
 def test_a_value_that_no_output_sees_is_free():
@@ -161,3 +162,7 @@ def test_running_late_it_returns_what_it_has():
     network = adder(100)
     assert not len(optimise(network, Clock(late_after=0), ticks=1e9).windows)
     assert 100 < optimised(network, context=Clock(late_after=1), ticks=1e9).and_count < network.and_count
+
+
+def test_unlimited_ticks_end_when_nothing_more_is_gained():
+    assert optimise(adder(2), ticks=math.inf).network.and_count == 2
