@@ -6,10 +6,16 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from thsynth._tracing.bits import Bits
+from thsynth.algebra import gf2
 from thsynth.toolkit.graph import NetworkBuilder
 
 _ON_TABLES: dict[str, Callable[[int, int], int]] = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 _VARIABLES, _TRUE = (0xAA, 0xCC, 0xF0), 0xFF  # truth tables of three bits
+_SUMS = {
+    gf2.combine([*_VARIABLES, _TRUE], subset): subset
+    for subset in sorted(range(16), key=lambda subset: (subset & 7).bit_count())
+}
+"""By truth table, the subset of the three variables and 1 that sums to it. Those of fewer variables come first."""
 _MOST_EXPANSIONS = 8
 
 
@@ -81,25 +87,9 @@ class Logic:
 
 def _quadratic(builder: NetworkBuilder, table: int, leaves: list[int]) -> int:
     """The function of three leaves that has this table, of even weight, as a product of two sums plus a third."""
-    first, second, third = next(
-        (_SUMS[p], _SUMS[q], _SUMS[table ^ p & q]) for p in _SUMS for q in _SUMS if table ^ p & q in _SUMS
-    )
-
-    def literal(subset: int) -> int:
-        return builder.parity(term for place, term in enumerate([*leaves, 1]) if subset >> place & 1)
-
-    return builder.xor(builder.and_(literal(first), literal(second)), literal(third))
-
-
-def _sums() -> dict[int, int]:
-    """By truth table, the subset of the three variables and 1 that sums to it. Those of fewer variables come first."""
-    tables = [0]
-    for table in (*_VARIABLES, _TRUE):
-        tables += [known ^ table for known in tables]
-    return {tables[subset]: subset for subset in sorted(range(16), key=lambda subset: (subset & 7).bit_count())}
-
-
-_SUMS = _sums()
+    tables = next((p, q, table ^ p & q) for p in _SUMS for q in _SUMS if table ^ p & q in _SUMS)
+    first, second, third = (builder.sum_of([*leaves, 1], _SUMS[each]) for each in tables)
+    return builder.xor(builder.and_(first, second), third)
 
 
 def is_equal(builder: NetworkBuilder, a: Bits, b: Bits) -> int:

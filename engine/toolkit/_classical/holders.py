@@ -15,16 +15,14 @@ from thsynth.toolkit._graph.hashing import Codes, Flags, Graph, Numbers
 
 def with_holders(circuit: Circuit, poll: Callable[[], None]) -> Circuit | None:
     """An equal circuit that does not measure, with `zero` wherever a holder has been cleared."""
-    if (draft := deferred(circuit, poll)) is None:
+    if (unplaced := deferred(circuit, poll)) is None:
         return None
-    steps, last_use = (
-        4 * len(draft.codes),
-        np.zeros(max(circuit.width, int(draft.operands.max(initial=0)) + 1), np.int32),
-    )
-    tape = new_tape(len(draft.codes) + 3 * circuit.measurements)
-    _find_moves.for_steps(steps)(draft, circuit.width, last_use)
-    width = _place.for_steps(steps)(draft, circuit.width, last_use, tape)
-    del draft
+    steps = 4 * len(unplaced.codes)
+    last_use = np.zeros(max(circuit.width, int(unplaced.operands.max(initial=0)) + 1), np.int32)
+    tape = new_tape(len(unplaced.codes) + 3 * circuit.measurements)
+    _find_moves.for_steps(steps)(unplaced, circuit.width, last_use)
+    width = _place.for_steps(steps)(unplaced, circuit.width, last_use, tape)
+    del unplaced
     length = tape.length[0]
     codes, operands, marks = tape.codes[:length], tape.operands[:length], tape.marks[:length]
     placed = Circuit.from_arrays(circuit.qubits, codes, operands, width - circuit.qubits, circuit.signature)
@@ -40,15 +38,15 @@ def with_holders(circuit: Circuit, poll: Callable[[], None]) -> Circuit | None:
 
 
 @kernel
-def _find_moves(draft: Tape, width: int, last_use: Numbers) -> None:
+def _find_moves(unplaced: Tape, width: int, last_use: Numbers) -> None:
     """Find the last gate on each holder, and mark each measurement whose wire is used again by then."""
-    next_use = np.full(width, len(draft.codes), np.int32)
-    for gate in range(len(draft.codes) - 1, -1, -1):
-        code, wires = draft.codes[gate], draft.operands[gate]
+    next_use = np.full(width, len(unplaced.codes), np.int32)
+    for gate in range(len(unplaced.codes) - 1, -1, -1):
+        code, wires = unplaced.codes[gate], unplaced.operands[gate]
         if code >= STORE and code != ZERO:
             continue
         if code == MEASURE:
-            draft.marks[gate] = next_use[wires[0]] <= last_use[wires[1]]
+            unplaced.marks[gate] = next_use[wires[0]] <= last_use[wires[1]]
         for wire in wires:
             if wire >= width:
                 last_use[wire] = max(last_use[wire], gate)
@@ -57,19 +55,19 @@ def _find_moves(draft: Tape, width: int, last_use: Numbers) -> None:
 
 
 @kernel
-def _place(draft: Tape, width: int, last_use: Numbers, tape: Tape) -> int:
+def _place(unplaced: Tape, width: int, last_use: Numbers, tape: Tape) -> int:
     """Write the gates on real wires, and give their number. A marked X and a `zero` follow each holder's last gate."""
     places, free, most = np.arange(len(last_use) + 1), [width], width
     places[-1] = -1
-    for gate in range(len(draft.codes)):
-        code, (a, b, c) = int(draft.codes[gate]), row(draft.operands, gate)
+    for gate in range(len(unplaced.codes)):
+        code, (a, b, c) = int(unplaced.codes[gate]), row(unplaced.operands, gate)
         if code >= STORE and code != ZERO:
             if code != DROPPED:
                 write(tape, code, (a, b, c), 0)
             continue
         if code != MEASURE:
             write(tape, code, (places[a], places[b], places[c]), 0)
-        elif draft.marks[gate]:
+        elif unplaced.marks[gate]:
             spare = places[b] = free.pop()
             most = max(most, spare + 1)
             if not free:

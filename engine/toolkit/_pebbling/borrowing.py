@@ -9,18 +9,14 @@ from thsynth._host.strategy import Context
 from thsynth._values.function import Use
 from thsynth._values.network import Network
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Plan, Product, last_ands
+from thsynth.toolkit._pebbling.plan import Plan, Product, without_last_ands
 from thsynth.toolkit._pebbling.schedules import Batch, Schedule
 
 
 def borrowing(network: Network, use: Use, context: Context) -> Schedule:
     """Outputs are only ever added to: their linear parts at the start, and each AND as it is computed."""
-    start, ands = 1 + network.inputs, dict(enumerate(network.ands, 1 + network.inputs))
-    qubits = network.inputs + len(network.outputs) * (use != "phase")
-    outputs, signs = list(network.outputs), list[tuple[int, ...]]()
-    if use == "phase":
-        signs, outputs[0], unstored = last_ands(ands, outputs[0], start, context)
-        ands = {signal: pair for signal, pair in ands.items() if not unstored >> signal & 1}
+    start, qubits = 1 + network.inputs, network.inputs + len(network.outputs) * (use != "phase")
+    ands, outputs, signs = without_last_ands(network, use, context)
     signals = start + len(network.ands)
     takers = gf2.transpose(outputs, signals)
     wires = _Wires(gf2.transpose((f for factors in (*ands.values(), *signs) for f in factors), signals), start, qubits)
@@ -44,9 +40,8 @@ def borrowing(network: Network, use: Use, context: Context) -> Schedule:
                 backward.append(forward[-1])
         forward += [Product(factors, target)] * bool(target)
     last = [Product(wires.take(len(factors)), 0) for factors in signs]
-    batches = [Batch((product,)) for product in first + forward + last] + [
-        Batch((product,), True) for product in backward[::-1]
-    ]
+    batches = [Batch((product,)) for product in first + forward + last]
+    batches += [Batch((product,), True) for product in backward[::-1]]
     return Schedule(Plan(qubits, [], []), [b for b in batches if all(b.products[0].factors)], may_measure=False)
 
 

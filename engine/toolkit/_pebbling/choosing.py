@@ -57,12 +57,11 @@ class Choice:
                 return
         outputs = network.roots[: 0 if use == "phase" else None]
         program = Program.of(network, outputs, int(network.roots[0]) * (use == "phase"))
-        qubits = program.inputs + len(program.roots)
-        self._keep_every_and(program, qubits)
+        self._keep_every_and(program)
         is_dense = len(program.is_and) > _DENSE * program.ands and _can_be_planned(network)
         if is_dense and self._move_with_sums(network, use) and program.ands > _SMALL:
             return
-        self._erase_early(program, qubits)
+        self._erase_early(program)
         if use != "phase" and self._is_worth_trying(program):
             zeros = dict.fromkeys(range(network.inputs, network.inputs + len(outputs)) if use == "value" else (), 0)
             self._in_place(_on_all_wires(network), Signature(constants=zeros), (True,))
@@ -71,16 +70,15 @@ class Choice:
 
     def undone(self, program: Program) -> None:
         """Compute, write the outputs and signs, and undo."""
-        qubits = program.inputs + len(program.roots)
-        self._keep_every_and(program, qubits)
-        self._erase_early(program, qubits)
+        self._keep_every_and(program)
+        self._erase_early(program)
 
-    def _erase_early(self, program: Program, qubits: int) -> None:
+    def _erase_early(self, program: Program) -> None:
         if self._is_worth_trying(program) or self._is_heavy(program):
             for manner in _manners(min(program.ands, program.inputs + self.ancillas)):
-                tape = narrow_oracle(program, qubits, self.ancillas, self.measure, manner, self.context)
+                tape = narrow_oracle(program, self.ancillas, self.measure, manner, self.context)
                 if tape is not None:
-                    self._offer(circuit_of(and_back(tape), qubits, self.measure))
+                    self._offer(circuit_of(and_back(tape), program.qubits, self.measure))
                     break
 
     def in_place(self, network: Network, signature: Signature) -> None:
@@ -110,20 +108,20 @@ class Choice:
         is_heavy = self.best is not None and len(self.best) > _HEAVY * (program.ands + program.inputs)
         return is_heavy and len(program.is_and) <= _MOST_GATES_LIGHTENED
 
-    def _keep_every_and(self, program: Program, qubits: int) -> None:
+    def _keep_every_and(self, program: Program) -> None:
         """With the shortest sums that leave at most half as many wires for sums as for ANDs, and that fit."""
         chosen: Int32s | None = None
         for longest in _LONGEST_SUMS:
             self.context.spend(len(program.uses) / 4)
-            if not (found := straight(program, qubits, longest)):
+            if not (found := straight(program, longest)):
                 break
-            tape, width = found
+            tape, ancillas = found
             self._lean = min(self._lean, 3 * len(tape) + 5 * program.ands + 100)
-            chosen = tape if width - qubits <= self.ancillas else chosen
-            if program.ands > self.ancillas or width - qubits <= min(self.ancillas, 1.5 * program.ands):
+            chosen = tape if ancillas <= self.ancillas else chosen
+            if program.ands > self.ancillas or ancillas <= min(self.ancillas, 1.5 * program.ands):
                 break
         if chosen is not None:
-            self._offer(circuit_of(and_back(chosen), qubits, self.measure))
+            self._offer(circuit_of(and_back(chosen), program.qubits, self.measure))
 
     def _plan(self, network: Network, use: Use) -> None:
         most = self.most if self.best is None or not self.prefer(self.best) else min(self.most, self.best.toffolis)

@@ -40,11 +40,9 @@ class _NoRoomError(Exception):
     pass
 
 
-def narrow_oracle(
-    program: Program, qubits: int, ancillas: int, measure: bool, manner: Manner, context: Context
-) -> Int32s | None:
-    """A tape that adds root i to the wire i places after the inputs, and is still to be undone."""
-    run = _Run(program, range(qubits, qubits + ancillas), None, measure, manner, context)
+def narrow_oracle(program: Program, ancillas: int, measure: bool, manner: Manner, context: Context) -> Int32s | None:
+    """The tape of an oracle, which is still to be undone."""
+    run = _Run(program, range(program.qubits, program.qubits + ancillas), None, measure, manner, context)
     try:
         run.forward()
     except _NoRoomError:

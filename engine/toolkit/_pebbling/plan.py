@@ -52,13 +52,8 @@ def toffolis(network: Network, use: Use, measure: bool, context: Context) -> int
 
 
 def plan(network: Network, use: Use, storage: Storage, context: Context) -> Plan:
-    start, ands = 1 + network.inputs, dict(enumerate(network.ands, 1 + network.inputs))
-    qubits = network.inputs + len(network.outputs) * (use != "phase")
-    store, outputs = _Store(start, context), list(network.outputs)
-    signs: list[tuple[int, ...]] = []
-    if use == "phase":
-        signs, outputs[0], unstored = last_ands(ands, outputs[0], start, context)
-        ands = {signal: pair for signal, pair in ands.items() if not unstored >> signal & 1}
+    start, qubits = 1 + network.inputs, network.inputs + len(network.outputs) * (use != "phase")
+    store, (ands, outputs, signs) = _Store(start, context), without_last_ands(network, use, context)
     homes = {}  # The outputs of a value hold their own ANDs, which then need no erasing.
     for wire, output in enumerate(outputs if use == "value" else (), start):
         if (pivot := store.admit(output)) is not None:
@@ -138,13 +133,17 @@ class _Store:
         return tuple(self.split(mask)[0] for mask in masks)
 
 
-def last_ands(
-    ands: dict[int, tuple[int, ...]], output: int, start: int, context: Context
-) -> tuple[list[tuple[int, ...]], int, int]:
+def without_last_ands(
+    network: Network, use: Use, context: Context
+) -> tuple[dict[int, tuple[int, ...]], list[int], list[tuple[int, ...]]]:
     """A phase's last ANDs are CZs, and an AND that only they read can join them as a CCZ.
 
-    Returns the factors of those signs, what remains of the output, and the ANDs that are then not stored.
+    Returns the other ANDs by their signals, what remains of the outputs, and the factors of those signs.
     """
+    start, output = 1 + network.inputs, network.outputs[0]
+    ands = dict(enumerate(network.ands, start))
+    if use != "phase":
+        return ands, list(network.outputs), []
     last = output >> start << start & ~gf2.union(factor for pair in ands.values() for factor in pair)
     deep = gf2.union(factor for signal, pair in ands.items() if not last >> signal & 1 for factor in pair) | last
     pairs = [ands[signal] for signal in gf2.bits_of(last)]
@@ -169,7 +168,8 @@ def last_ands(
         for signal in gf2.bits_of(other & chosen):
             partners[signal] ^= stored
     signs += [ands[signal] + (partner,) * (partner != 1) for signal, partner in partners.items()]
-    return signs, output & ~last & ~chosen, last | chosen
+    unstored = last | chosen
+    return {signal: pair for signal, pair in ands.items() if not unstored >> signal & 1}, [output & ~unstored], signs
 
 
 def _by_scratch_slot(mask: int, qubits: int) -> list[int]:

@@ -30,6 +30,11 @@ class Program(NamedTuple):
         return cls(network.inputs, network.is_and, network.fanins, uses, np.array(roots, np.int32), signs)
 
     @property
+    def qubits(self) -> int:
+        """Of an oracle, which adds root i to the wire i places after the inputs."""
+        return self.inputs + len(self.roots)
+
+    @property
     def ands(self) -> int:
         """Those that take a Toffoli."""
         return int(np.count_nonzero(self.is_and & (self.uses[1 + self.inputs :] > 0)))

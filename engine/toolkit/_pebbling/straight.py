@@ -30,12 +30,9 @@ class _State(NamedTuple):
     counts: NDArray[np.int64]
 
 
-def straight(program: Program, qubits: int, longest: int) -> tuple[Int32s, int] | None:
-    """The tape and its width, with sums of up to `longest` wires. None if long sums make the tape too long.
-
-    Root i is added to the wire i places after the inputs.
-    """
-    nodes = len(program.uses)
+def straight(program: Program, longest: int) -> tuple[Int32s, int] | None:
+    """An oracle's tape and ancillas, with sums of up to `longest` wires. None if long sums make the tape too long."""
+    nodes, qubits = len(program.uses), program.qubits
     rows = _ROWS_PER_NODE * (nodes + len(program.roots) + len(program.signs)) + 64 * longest
     state = _State(
         np.zeros((nodes, 2 * longest + 1), np.int32),
@@ -48,7 +45,7 @@ def straight(program: Program, qubits: int, longest: int) -> tuple[Int32s, int] 
     )
     _run.for_steps(30 * nodes)(state, program.is_and, program.fanins, program.roots, program.signs)
     used, width = state.counts.tolist()
-    return (state.tape[:used], width) if used <= rows else None
+    return (state.tape[:used], width - qubits) if used <= rows else None
 
 
 @kernel

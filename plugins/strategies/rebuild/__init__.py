@@ -1,10 +1,11 @@
 """Fewer Toffolis for what a circuit or a netlist computes, whatever its gates are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from thsynth import Circuit, Context, Function, InputError, Problem, Strategy
+from thsynth import Circuit, Context, Function, Problem
+from thsynth.toolkit.strategy import CircuitStrategy
 
 if TYPE_CHECKING:
     from thsynth.algebra import Derivation
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
 __all__ = ["Rebuild"]
 
 
-class Rebuild(Strategy):
+class Rebuild(CircuitStrategy):
     """Takes the network of a netlist or a classical circuit, lowers its ANDs, and builds a circuit from it anew."""
 
     name = "rebuild"
@@ -23,14 +24,10 @@ class Rebuild(Strategy):
     classical_control = True
     options = MappingProxyType({"effort": 1.0})
 
-    def check_options(self, options: Mapping[str, Any]) -> None:
-        if not 0 <= options["effort"] <= 1e6:
-            raise InputError(f"rebuild.effort must be from 0 to 1,000,000, not {options['effort']}. The default is 1")
-
     def decline(self, problem: Problem) -> str | None:
         spec = problem.spec
-        if problem.wants_word:
-            return "it gives circuits, not words"
+        if reason := super().decline(problem):
+            return reason
         if isinstance(spec, Function) and spec.network is None:
             return "it starts from a network, and this is a table"
         if isinstance(spec, Circuit) and spec.signature.bits:

@@ -3,21 +3,19 @@
 from collections.abc import Iterator
 
 from thsynth import Circuit, Context, Function, NoResultError, Problem, Signature, Strategy
+from thsynth.toolkit.strategy import CircuitStrategy
 
 __all__ = ["Sweep", "Unmeasure"]
 
 _TICKS_PER_GATE = 0.3
 
 
-class Sweep(Strategy):
+class Sweep(CircuitStrategy):
     """Drops constant ANDs, copies those that wires hold, and erases by measurement. It adds no wire."""
 
     name = "sweep"
     priority = 90
     improves = linear = measurement = classical_control = True
-
-    def decline(self, problem: Problem) -> str | None:
-        return "it gives circuits, not words" if problem.wants_word else None
 
     def run(self, problem: Problem, context: Context) -> Iterator[Circuit]:
         promises = _promises(problem)

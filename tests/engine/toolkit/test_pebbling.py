@@ -55,10 +55,10 @@ def test_each_builder_adds_the_outputs_and_the_sign(seed):
     rng = random.Random(seed)
     network, measure = raw_network(rng, 4, rng.randint(1, 30), 3), seed % 2 == 0
     program = Program.of(network, network.roots[:2], int(network.roots[2]))
-    tapes = [(99, found[0]) for longest in (1, 2, 4) if (found := straight(program, 6, longest))]
+    tapes = [(99, found[0]) for longest in (1, 2, 4) if (found := straight(program, longest))]
     assert tapes
     for ancillas, manner in itertools.product((0, 1, 2, 4, 30), MANNERS):
-        tape = narrow_oracle(program, 6, ancillas, measure, manner, Patient())
+        tape = narrow_oracle(program, ancillas, measure, manner, Patient())
         assert tape is not None or ancillas < program.ands
         tapes += [] if tape is None else [(ancillas, tape)]
     for ancillas, circuit in {(most, circuit_of(and_back(tape), 6, measure)) for most, tape in tapes}:
