@@ -22,6 +22,7 @@ from common import CORPUS, write_table
 import thsynth
 from thsynth._compiled import seconds_compiling
 from thsynth._search.runner import Runner
+from thsynth.plugins.strategies.rebuild import _versions
 
 FOLDERS = [CORPUS, CORPUS.with_name("textbook"), CORPUS.with_name("functions")]
 
@@ -61,16 +62,22 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "inplace: peeling": (_of("inplace._attempts:_peeled"), no_results),
     "measured: erasure": (_of("measured._search:erase"), unchanged),
     "measured: exchanges": (_of("measured._exchanges:exchange"), nothing),
-    "oracle: single ANDs": (_of("oracle._networks.single_ands:_within_one_and"), no_results),
+    "optimiser: extraction": ("thsynth.toolkit._optimiser.extraction:_chains", lambda _: np.zeros((0, 7), np.int32)),
+    "optimiser: factoring": ("thsynth.toolkit._optimiser.factoring:_pairs", lambda *_: np.zeros((0, 3), np.int64)),
     "oracle: factoring": (_of("oracle._attempts:Attempts._factored"), no_results),
     "oracle: field inversion": (_of("oracle._networks.inversion:inversion"), no_results),
     "oracle: integer polynomials": (_of("oracle._networks.arithmetic:arithmetic"), no_results),
     "oracle: look-ups": (_of("oracle._attempts:narrow_networks"), no_results),
     "oracle: reduction": (_of("oracle._networks.reduction:Reduction._merge"), nothing),
     "oracle: shared pairs": (_of("oracle._networks.trees:with_shared_pairs"), unchanged),
+    "oracle: single ANDs": (_of("oracle._networks.single_ands:_within_one_and"), no_results),
     "oracle: walk": (_of("oracle._networks.search:can_walk"), nothing),
     "pebbling: borrowing": ("thsynth.toolkit._pebbling.planned:_borrowing", no_results),
+    "pebbling: in place": ("thsynth.toolkit._pebbling.narrow:narrow_in_place", nothing),
+    "pebbling: moving": ("thsynth.toolkit._pebbling.moving:wired_in_moving_basis", nothing),
+    "pebbling: narrow": ("thsynth.toolkit._pebbling.narrow:narrow_oracle", nothing),
     "pebbling: recomputing": ("thsynth.toolkit._pebbling.recomputing:pebbled", nothing),
+    "pebbling: remnants": ("thsynth.toolkit._pebbling.remnants:erase_remnants", nothing),
     "rank: flips": ("thsynth.toolkit._rank.search:search", unchanged),
     "rank: multipliers": ("thsynth.toolkit._rank.multipliers:rebuild_multipliers", unchanged),
     "rebuild: closure": (_of("rebuild._pieces.sampling:closed"), no_results),
@@ -180,6 +187,7 @@ def _modules(prefix: str) -> list[object]:
 
 def _forget_results() -> None:
     """A strategy may remember what it found with a method that is now left out."""
+    _versions._histories.clear()
     for module in _modules("thsynth.plugins.strategies"):
         for value in vars(module).values():
             if hasattr(value, "cache_clear"):

@@ -124,7 +124,7 @@ def test_products_merge_however_far_apart_their_sums_hold_them(negated):
     sums = [builder.parity([first, *others[:30], second]), builder.parity([second, *others[30:], first])]
     network = builder.network(sums)
     live = LiveNetwork(network)
-    live.apply([factor(live, random.Random(0))], None)
+    live.apply([factor(live, random.Random(0))], random.Random(0))
     assert check_rewriting(Rewriting(network, *live.history[-1]), lambda: None).is_and.sum() == 1
 
 
