@@ -47,6 +47,8 @@ class NetworkBuilder:
 
     def xor(self, first: int, second: int) -> int:
         self._prepare((first, second), 1)
+        if first < 2 or second < 2:  # as each sum begins, and quicker than a call of the kernel
+            return first ^ second
         return hashing.xor.for_steps(_STEPS_PER_GATE)(self._graph, index(first), index(second))
 
     def and_(self, first: int, second: int) -> int:
