@@ -93,7 +93,7 @@ def xor(graph: Graph, first: int, second: int) -> int:
     twin = 2 * int(graph.table[slot])
     if (twin or not word) and _cancel(graph, low, high, twin):
         return twin ^ negated
-    node = _new_node(graph, XOR, low, high)
+    node = _new_node(graph, XOR, first & ~1, second & ~1)
     graph.words[node], graph.table[slot] = word, node
     graph.counts[_ENTRIES] += 1
     return 2 * node ^ negated
@@ -257,7 +257,8 @@ def _pop(graph: Graph) -> int:
 def network_of(graph: Graph, inputs: int, outputs: Numbers, cancels: bool = False) -> Network:
     """The network that the outputs need. The first nodes are its inputs, and there is no other leaf.
 
-    If it `cancels`, an AND that was added to a sum and later taken off is dropped too. That rests on random words.
+    If it `cancels`, the way to a sum is forgotten: an AND that was added and later taken off is dropped too, which
+    rests on random words, and each XOR has its older term first.
     """
     nodes = int(graph.counts[NODES])
     weights = np.zeros(nodes, np.int64)
@@ -265,7 +266,7 @@ def network_of(graph: Graph, inputs: int, outputs: Numbers, cancels: bool = Fals
     (np.bitwise_xor if cancels else np.bitwise_or).at(weights, outputs >> 1, sent)
     image, is_and, fanins = np.zeros(nodes, np.int32), np.empty(nodes, bool), np.empty((nodes, 2), np.int32)
     _weigh.for_steps(nodes)(graph, weights, cancels)
-    gates = _extract.for_steps(nodes)(graph, inputs, weights, image, is_and, fanins)
+    gates = _extract.for_steps(nodes)(graph, inputs, weights, cancels, image, is_and, fanins)
     return Network.from_arrays(inputs, is_and[:gates], fanins[:gates], image[outputs >> 1] ^ outputs & 1)
 
 
@@ -281,12 +282,14 @@ def _weigh(graph: Graph, weights: NDArray[np.int64], cancels: bool) -> None:
 
 @subroutine
 def _extract(
-    graph: Graph, inputs: int, weights: NDArray[np.int64], image: Numbers, is_and: Flags, fanins: Numbers
+    graph: Graph, inputs: int, weights: NDArray[np.int64], sorts: bool, image: Numbers, is_and: Flags, fanins: Numbers
 ) -> int:
     """Write the gates that have a weight, and the literal of each node. Gives the number of gates."""
     gates = 0
     for node in range(1, len(image)):
         first, second = graph.fanins[2 * node], graph.fanins[2 * node + 1]
+        if sorts and graph.kinds[node] == XOR and first > second:
+            first, second = second, first
         first, second = image[first >> 1] ^ first & 1, image[second >> 1] ^ second & 1
         if node <= inputs:
             image[node] = 2 * node
