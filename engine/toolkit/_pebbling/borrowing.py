@@ -9,7 +9,7 @@ from thsynth._host.strategy import Context
 from thsynth._values.function import Use
 from thsynth._values.network import Network
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Plan, Product, without_last_ands
+from thsynth.toolkit._pebbling.plan import Plan, SlotProduct, without_last_ands
 from thsynth.toolkit._pebbling.schedules import Batch, Schedule
 
 
@@ -20,26 +20,26 @@ def borrowing(network: Network, use: Use, context: Context) -> Schedule:
     signals = start + len(network.ands)
     takers = gf2.transpose(outputs, signals)
     wires = _Wires(gf2.transpose((f for factors in (*ands.values(), *signs) for f in factors), signals), start, qubits)
-    first = [Product((mask % 2**start,), (use != "phase") << wire) for wire, mask in enumerate(outputs, start)]
+    first = [SlotProduct((mask % 2**start,), (use != "phase") << wire) for wire, mask in enumerate(outputs, start)]
     forward, backward = [], []
     for signal in ands:
         context.spend(20 + signals / 4)
         target, others = wires.place(signal)
-        spread, factors = [Product((target,), others)] * bool(others), wires.take(2)
+        spread, factors = [SlotProduct((target,), others)] * bool(others), wires.take(2)
         forward += spread
-        backward += [*spread, *[Product(factors, target)] * bool(target)]
+        backward += [*spread, *[SlotProduct(factors, target)] * bool(target)]
         if use == "phase":
-            forward += [Product(factors, 0)] * takers[signal]
+            forward += [SlotProduct(factors, 0)] * takers[signal]
         elif takers[signal]:
             # The outputs stay mixed until the end, since the next AND tends to go to much the same ones.
             output = max(gf2.bits_of(takers[signal]), key=outputs.__getitem__)
             target |= 1 << start + output
             if others := takers[signal] ^ 1 << output:
                 takers[signal:] = [mask ^ others * (mask >> output & 1) for mask in takers[signal:]]
-                forward.append(Product((1 << start + output,), others << start))
+                forward.append(SlotProduct((1 << start + output,), others << start))
                 backward.append(forward[-1])
-        forward += [Product(factors, target)] * bool(target)
-    last = [Product(wires.take(len(factors)), 0) for factors in signs]
+        forward += [SlotProduct(factors, target)] * bool(target)
+    last = [SlotProduct(wires.take(len(factors)), 0) for factors in signs]
     batches = [Batch((product,)) for product in first + forward + last]
     batches += [Batch((product,), True) for product in backward[::-1]]
     return Schedule(Plan(qubits, [], []), [b for b in batches if all(b.products[0].factors)], may_measure=False)

@@ -139,7 +139,7 @@ class Choice:
     def _in_place(self, network: Network, signature: Signature, victims: tuple[bool, ...]) -> None:
         ends = np.delete(np.arange(network.inputs), signature.garbage)
         program = Program.of(network, network.roots[ends], int(network.roots[-1]))
-        constants = _constants(signature)
+        constants = dict(signature.constants)
         for is_eager in (True,) if self.measure else (True, False):
             for gives_up_latest in victims:
                 goal = self.ancillas, self.measure, Manner(is_eager, gives_up_latest)
@@ -150,7 +150,7 @@ class Choice:
 
     def _as_oracle(self, network: Network, signature: Signature) -> None:
         """If the circuit mixes some wires linearly and adds what the others say. Idle constants serve as ancillas."""
-        constants, qubits = _constants(signature), network.inputs
+        constants, qubits = dict(signature.constants), network.inputs
         starts = np.array([constants.get(wire, 2 + 2 * wire) for wire in range(qubits)], np.int32)
         ends, sign = network.roots[:-1].copy(), network.roots[-1:]
         ends[list(signature.garbage)] = starts[list(signature.garbage)]
@@ -213,10 +213,6 @@ def _manners(most_waiting: int) -> Iterator[Manner]:
         if patience >= most_waiting:
             return
         patience *= 3
-
-
-def _constants(signature: Signature) -> dict[int, int]:
-    return {pair[0]: pair[1] for pair in signature.constants}
 
 
 def _flips(pairs: list[tuple[int, int]], qubits: int) -> Circuit:

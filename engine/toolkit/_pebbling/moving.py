@@ -16,7 +16,7 @@ from thsynth._host.strategy import Context
 from thsynth._values.circuit import Circuit
 from thsynth._values.gate import Gate
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Product
+from thsynth.toolkit._pebbling.plan import SlotProduct
 from thsynth.toolkit._pebbling.schedules import Schedule
 from thsynth.toolkit._pebbling.wiring import correction, erasure, separated, sign_gates
 
@@ -49,7 +49,7 @@ def _actions(schedule: Schedule, measure: bool) -> Iterator[_Action]:
     written = 0  # A scratch slot whose products all came out as 0 is left out of the sums.
     for products, erases in [*schedule.batches, (plan.finish, False)]:
         for given, targets in products:
-            factors, _ = separated(Product(tuple(factor & (written | ~plan.scratch) for factor in given), targets))
+            factors, _ = separated(SlotProduct(tuple(factor & (written | ~plan.scratch) for factor in given), targets))
             if not all(factors):
                 continue
             written |= targets

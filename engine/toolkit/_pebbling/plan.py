@@ -19,8 +19,8 @@ operands. "single": each AND that another reads. "all": every AND.
 """
 
 
-class Product(NamedTuple):
-    """Add the product of some sums of slots to the slots in `targets`. With no targets it is a sign."""
+class SlotProduct(NamedTuple):
+    """A product of some sums of slots, to be added to the slots in `targets`. With no targets it is a sign."""
 
     factors: tuple[int, ...]
     targets: int
@@ -32,9 +32,9 @@ class Product(NamedTuple):
 
 class Plan(NamedTuple):
     qubits: int
-    products: list[Product]
+    products: list[SlotProduct]
     """Each after those that write what it reads. What they write to scratch slots is still to be erased."""
-    finish: list[Product]
+    finish: list[SlotProduct]
     """Sums among the data wires, for when the scratch slots are erased."""
 
     @property
@@ -69,28 +69,28 @@ def plan(network: Network, use: Use, storage: Storage, context: Context) -> Plan
         store.strip(spare)
 
     targets, loads, last = dict.fromkeys(ands, 0), {}, []
-    finish: list[Product] = []
+    finish: list[SlotProduct] = []
     for pivot, slot in store.slots.items():
         stored, loose = store.split(store.contents[pivot] ^ 1 << pivot)
-        loads[pivot] = Product((stored,), 1 << slot)
+        loads[pivot] = SlotProduct((stored,), 1 << slot)
         for signal in gf2.bits_of(loose | 1 << pivot):
             targets[signal] |= 1 << slot
     for wire, output in enumerate(outputs, start):
         stored, loose = store.split(output)
         if use == "phase":
             signs += [ands[signal] for signal in gf2.bits_of(loose)]
-            last += [Product((part,), 0) for part in _by_scratch_slot(stored, qubits)]
+            last += [SlotProduct((part,), 0) for part in _by_scratch_slot(stored, qubits)]
         elif use == "value":
-            finish.insert(0, Product((stored & ~(1 << wire),), 1 << wire))
+            finish.insert(0, SlotProduct((stored & ~(1 << wire),), 1 << wire))
         else:
-            last += [Product((part,), 1 << wire) for part in _by_scratch_slot(stored, qubits)]
+            last += [SlotProduct((part,), 1 << wire) for part in _by_scratch_slot(stored, qubits)]
             for signal in gf2.bits_of(loose):
                 targets[signal] |= 1 << wire
     products = []
     for signal, pair in ands.items():
         products += [loads[signal]] if signal in loads else []
-        products += [Product(store.in_slots(pair), targets[signal])] if targets[signal] else []
-    products += [Product(store.in_slots(factors), 0) for factors in signs]
+        products += [SlotProduct(store.in_slots(pair), targets[signal])] if targets[signal] else []
+    products += [SlotProduct(store.in_slots(factors), 0) for factors in signs]
     return Plan(qubits, _needed(products + last, qubits), [product for product in finish if all(product.factors)])
 
 
@@ -178,11 +178,11 @@ def _by_scratch_slot(mask: int, qubits: int) -> list[int]:
     return [data, *(1 << slot for slot in gf2.bits_of(mask ^ data))]
 
 
-def _needed(products: list[Product], qubits: int) -> list[Product]:
+def _needed(products: list[SlotProduct], qubits: int) -> list[SlotProduct]:
     """Without the products that add 0, and the scratch slots that nothing reads."""
     needed, kept = (2 << qubits) - 1, []
     for factors, targets in reversed(products):
         if all(factors) and (targets & needed or not targets):
-            kept.append(Product(factors, targets & needed))
+            kept.append(SlotProduct(factors, targets & needed))
             needed |= gf2.union(factors)
     return kept[::-1]

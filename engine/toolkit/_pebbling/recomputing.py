@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Plan, Product
+from thsynth.toolkit._pebbling.plan import Plan, SlotProduct
 from thsynth.toolkit._pebbling.schedules import Batch, Schedule, by_last_read, writers_of
 
 _VISIT_TICKS = 5
@@ -23,7 +23,7 @@ def pebbled(plan: Plan, ancillas: int, patience: float, context: Context) -> Sch
     No product of the plan may read an output.
     """
     game = _Game(plan, context)
-    sinks = [Product(factors, t & ~plan.scratch) for factors, t in plan.products if t & ~plan.scratch or not t]
+    sinks = [SlotProduct(factors, t & ~plan.scratch) for factors, t in plan.products if t & ~plan.scratch or not t]
     if sum(max(0, (gf2.union(sink.factors) & plan.scratch).bit_count() - ancillas) for sink in sinks) > patience / 4:
         return None
     too_wide = [sink for sink in sorted(sinks, key=by_last_read) if not game.play_directly(sink, ancillas)]
@@ -39,14 +39,14 @@ def pebbled(plan: Plan, ancillas: int, patience: float, context: Context) -> Sch
     return Schedule(plan, game.batches)
 
 
-def _halved(group: list[Product], scratch: int) -> list[list[Product]]:
+def _halved(group: list[SlotProduct], scratch: int) -> list[list[SlotProduct]]:
     """The same products in two parts. A single product is linear in its longest factor."""
     if len(group) > 1:
         return [group[len(group) // 2 :], group[: len(group) // 2]]
     *others, longest = sorted(group[0].factors, key=lambda factor: (factor & scratch).bit_count())
     slots = list(gf2.bits_of(longest & scratch))
     half = gf2.union(1 << slot for slot in slots[: len(slots) // 2])
-    return [[Product((*others, part), group[0].targets)] for part in (half, longest ^ half)] if half else []
+    return [[SlotProduct((*others, part), group[0].targets)] for part in (half, longest ^ half)] if half else []
 
 
 class _Game:
@@ -54,7 +54,7 @@ class _Game:
         self.batches: list[Batch] = []
         self._context, self._held = context, 0
         self._products = {
-            slot: [Product(plan.products[position].factors, 1 << slot) for position in positions]
+            slot: [SlotProduct(plan.products[position].factors, 1 << slot) for position in positions]
             for slot, positions in sorted(writers_of(plan).items())
             if slot > plan.qubits
         }
@@ -67,7 +67,7 @@ class _Game:
         self.allowance = _VISIT_TICKS * _VISITS * (100 + len(plan.products))
         self._deadline = 0
 
-    def play_directly(self, sink: Product, pebbles: int) -> bool:
+    def play_directly(self, sink: SlotProduct, pebbles: int) -> bool:
         """If all that it depends on fit at once. Other pebbles stay while there is room, for the next sink."""
         self._context.poll()
         cone = self._cone(self._read_by([sink]))
@@ -82,7 +82,7 @@ class _Game:
     def clear(self) -> None:
         self._play(list(gf2.bits_of(self._held))[::-1])
 
-    def play_by_cuts(self, sinks: list[Product], pebbles: int) -> bool:
+    def play_by_cuts(self, sinks: list[SlotProduct], pebbles: int) -> bool:
         first = self._slots.bit_length()
         for number, sink in enumerate(sinks, first):
             self._products[number], self._reads[number] = [sink], self._read_by([sink])
@@ -98,7 +98,7 @@ class _Game:
             self.batches += [Batch((product,), bool(self._held >> slot & 1)) for product in self._products[slot]]
             self._held ^= 1 << slot & self._slots
 
-    def _read_by(self, products: list[Product]) -> int:
+    def _read_by(self, products: list[SlotProduct]) -> int:
         return gf2.union(factor for product in products for factor in product.factors) & self._slots
 
     def _pebbles(self, mask: int) -> int:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from thsynth._host.strategy import Context
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Plan, Product
+from thsynth.toolkit._pebbling.plan import Plan, SlotProduct
 
 
 class Batch(NamedTuple):
     """Products of which none reads what another writes."""
 
-    products: tuple[Product, ...]
+    products: tuple[SlotProduct, ...]
     erases: bool = False
 
 
@@ -57,7 +57,7 @@ def writers_of(plan: Plan) -> dict[int, list[int]]:
     return writers
 
 
-def by_last_read(product: Product) -> int:
+def by_last_read(product: SlotProduct) -> int:
     return gf2.union(product.factors).bit_length()
 
 
@@ -88,7 +88,7 @@ def eager(plan: Plan, context: Context) -> Schedule:
                     in_use[writer] -= 1
                     if not in_use[writer]:
                         batches.append(
-                            Batch((Product(products[writer].factors, products[writer].targets & scratch),), True)
+                            Batch((SlotProduct(products[writer].factors, products[writer].targets & scratch),), True)
                         )
                         finished.append(writer)
     return Schedule(plan, batches)
@@ -107,7 +107,7 @@ def layered(plan: Plan, context: Context) -> Schedule:
             ready[slot] = max(time, ready.get(slot, time))
     forward = [Batch(tuple(layers[time])) for time in sorted(layers)]
     backward = [
-        tuple(Product(factors, targets & plan.scratch) for factors, targets in products if targets & plan.scratch)
+        tuple(SlotProduct(factors, targets & plan.scratch) for factors, targets in products if targets & plan.scratch)
         for products, _ in reversed(forward)
     ]
     return Schedule(plan, forward + [Batch(products, True) for products in backward if products])

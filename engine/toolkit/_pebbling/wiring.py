@@ -12,7 +12,7 @@ from thsynth._host.strategy import Context
 from thsynth._values.circuit import Circuit
 from thsynth._values.gate import Gate
 from thsynth.algebra import gf2
-from thsynth.toolkit._pebbling.plan import Product
+from thsynth.toolkit._pebbling.plan import SlotProduct
 from thsynth.toolkit._pebbling.schedules import Schedule
 
 Offsets = dict[int, int]
@@ -49,15 +49,15 @@ def correction(wire: int, factors: Sequence[int]) -> list[Gate]:
     return [Gate.of("if_cz" if len(factors) == 2 else "if_z", wire, *factors)] if factors else []
 
 
-def separated(product: Product) -> Product:
+def separated(product: SlotProduct) -> SlotProduct:
     """The same product, with a slot in each factor that the others lack. Each may assume that the others are 1."""
     factors = list(product.factors)
     for index, _ in enumerate(factors):
         if (factor := factors[index]) > 1 and not factor & ~1 & ~gf2.union(factors[:index] + factors[index + 1 :]):
             top = factor.bit_length() - 1
             factors = [f ^ factor ^ 1 if f >> top & 1 and i != index else f for i, f in enumerate(factors)]
-            return separated(Product(tuple(factors), product.targets))
-    return Product(tuple(factor for factor in factors if factor != 1), product.targets)
+            return separated(SlotProduct(tuple(factors), product.targets))
+    return SlotProduct(tuple(factor for factor in factors if factor != 1), product.targets)
 
 
 class _Wiring:
@@ -70,7 +70,7 @@ class _Wiring:
         self._writers: Counter[int] = Counter()
         self._measured: set[int] = set()
 
-    def apply(self, products: list[Product], erases: bool) -> list[Product]:
+    def apply(self, products: list[SlotProduct], erases: bool) -> list[SlotProduct]:
         """Apply as many of the products as can act side by side, and return the others."""
         by_measurement = erases and self._measure
         if sums := [product for product in products if len(product.factors) == 1 and product.targets]:
@@ -100,8 +100,8 @@ class _Wiring:
         self._offsets = offsets
 
     def _arrange(
-        self, products: list[Product], by_measurement: bool
-    ) -> tuple[Offsets, list[tuple[list[int], int]], list[Product]]:
+        self, products: list[SlotProduct], by_measurement: bool
+    ) -> tuple[Offsets, list[tuple[list[int], int]], list[SlotProduct]]:
         """Offsets with a wire for each factor of the products that fit, their pivots and targets, and the others."""
         seen = shared = busy = 0
         for factor in (factor for product in products for factor in product.factors):
