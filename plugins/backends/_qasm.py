@@ -26,7 +26,7 @@ _RESERVED = """
 """
 
 
-class _Span(NamedTuple):
+class _Segment(NamedTuple):
     """Wires that follow each other, here and in their register, from its index `start`. None is no register."""
 
     name: str | None
@@ -89,39 +89,40 @@ class Qasm2(Naming):
     ) -> tuple[list[str], list[str]]:
         """The lines that declare the wires, in their order, and the name of each wire."""
         sizes = {name: len(wires) for name, wires in registers}
-        spans = [*_spans(data, registers), *[_Span(None, 0, ancillas)] * bool(ancillas)]
-        wanted = ["q" if span.name is None else identifier(span.name, self._first_letters) for span in spans]
+        segments = [*_segments(data, registers), *[_Segment(None, 0, ancillas)] * bool(ancillas)]
+        wanted = ["q" if each.name is None else identifier(each.name, self._first_letters) for each in segments]
         if ancillas:
             wanted[-1] = "anc"
         elif sorted(wanted) == ["anc", "q"]:  # A reader would take that data for ancillas.
             taken = [*taken, "anc"]
-        order = sorted(range(len(spans)), key=lambda place: wanted[place] != spans[place].name)  # Legal names stay.
+        # Legal names choose first, and so stay.
+        order = sorted(range(len(segments)), key=lambda place: wanted[place] != segments[place].name)
         names = dict(zip(order, distinct([wanted[place] for place in order], taken), strict=True))
         lines, qubits = list[str](), list[str]()
-        for place, span in enumerate(spans):
-            line = self._register.format(name=names[place], size=span.size)
-            if span.name is not None and (names[place], span.size) != (span.name, sizes[span.name]):
-                part = f", from its qubit {span.start} on" * (span.size < sizes[span.name])
-                line += f"  // the register {in_quotes(span.name)}{part}"
+        for place, segment in enumerate(segments):
+            line = self._register.format(name=names[place], size=segment.size)
+            if segment.name is not None and (names[place], segment.size) != (segment.name, sizes[segment.name]):
+                part = f", from its qubit {segment.start} on" * (segment.size < sizes[segment.name])
+                line += f"  // the register {in_quotes(segment.name)}{part}"
             lines.append(line)
-            qubits += (f"{names[place]}[{index}]" for index in range(span.size))
+            qubits += (f"{names[place]}[{index}]" for index in range(segment.size))
         lines += (f"// the register {in_quotes(name)} is empty" for name, size in sizes.items() if not size)
         return lines, qubits
 
 
-def _spans(qubits: int, registers: Registers) -> list[_Span]:
+def _segments(qubits: int, registers: Registers) -> list[_Segment]:
     """Declarations set the order of the wires, so a register whose wires do not follow each other is cut."""
     places = {wire: (name, index) for name, wires in registers for index, wire in enumerate(wires)}
     if not places:
-        return [_Span(None, 0, qubits)]
-    spans: list[_Span] = []
+        return [_Segment(None, 0, qubits)]
+    segments: list[_Segment] = []
     for wire in range(qubits):
         name, index = places.get(wire, (None, wire))
-        if spans and (spans[-1].name, spans[-1].start + spans[-1].size) == (name, index):
-            spans[-1] = spans[-1]._replace(size=spans[-1].size + 1)
+        if segments and (segments[-1].name, segments[-1].start + segments[-1].size) == (name, index):
+            segments[-1] = segments[-1]._replace(size=segments[-1].size + 1)
         else:
-            spans.append(_Span(name, index, 1))
-    return spans
+            segments.append(_Segment(name, index, 1))
+    return segments
 
 
 def _used_bits(circuit: Circuit) -> list[int]:

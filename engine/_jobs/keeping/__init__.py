@@ -172,9 +172,7 @@ class Around:
 
     def _cut(self, items: list[Item], others: Sequence[OtherGate]) -> list[_Part]:
         given, width = self._circuit, width_of(items, self._circuit.width)
-        constants = {pair[0]: pair[1] for pair in given.signature.constants} | dict.fromkeys(
-            range(given.qubits, width), 0
-        )
+        constants = dict(given.signature.constants) | dict.fromkeys(range(given.qubits, width), 0)
         parts = []
         for stretch in stretches(items, others):
             self._session.clock.poll()

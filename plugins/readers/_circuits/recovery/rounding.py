@@ -27,22 +27,22 @@ _H = np.array([[1, 1], [1, -1]], complex) / math.sqrt(2)
 def rounded(ops: Ops, poll: Poll) -> Ops:
     """Raises NotRecoveredError at an angle that is no whole number of units, and does not cancel."""
     result: Ops = []
-    products: defaultdict[int, _Product] = defaultdict(_Product)
+    pending: defaultdict[int, _Pending] = defaultdict(_Pending)
     for op in ops:
         poll()
         if len(op.wires) == 1 and op.kind in ("h", "x", "phase"):
-            products[op.wires[0]].add(op)
+            pending[op.wires[0]].add(op)
             continue
         for wire in op.wires:
-            if wire in products:
-                result += products[wire].take(wire, is_target=op.kind == "x" and wire == op.wires[-1])
-                if op.kind not in ("x", "phase") or products[wire].is_identity():
-                    result += products.pop(wire).finished(wire)
+            if wire in pending:
+                result += pending[wire].take(wire, is_target=op.kind == "x" and wire == op.wires[-1])
+                if op.kind not in ("x", "phase") or pending[wire].is_identity():
+                    result += pending.pop(wire).finished(wire)
         result.append(op._replace(angle=_whole(op.angle, op.position)) if op.wires else op)
-    return result + [op for wire, product in products.items() for op in product.finished(wire)]
+    return result + [op for wire, gates in pending.items() for op in gates.finished(wire)]
 
 
-class _Product:
+class _Pending:
     """The product of the one-qubit gates that wait on a wire."""
 
     def __init__(self) -> None:
