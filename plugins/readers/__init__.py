@@ -115,7 +115,7 @@ def thsynth_readers() -> list[Reader]:
         _BuiltIn("real", "_circuits.revlib", r"^[ \t]*+\.(?:numvars|variables|version|begin)\s"),
         _BuiltIn("qc", "_circuits.qc", r"^[ \t]*+\.v\s"),
         _BuiltIn("verilog", "_functions.verilog", _VERILOG, -8),
-        _BuiltIn("blif", "_functions.blif", r"^[ \t]*+\.names[ \t]", -20),
+        _BuiltIn("blif", "_functions.blif", r"^[ \t]*+\.(?:names|inputs)[ \t]", -20),
         _BuiltIn("bench", "_functions.bench", _BENCH, -20),
         _BuiltIn("slp", "_functions.slp", r"^[ \t]*+(?i:begin[ \t]++SLP)\b", -20),
         _BuiltIn("pla", "_functions.pla", r"^[ \t]*+\.(?i:[io]|mv)[ \t]+-?\d", -20),

@@ -131,7 +131,10 @@ def _object(source: Source, pairs: list[tuple[str, Any]]) -> Any:
         twice = next(key for key, following in pairwise(keys) if key == following)
         raise _KeyError(f"the key {twice!r:.40} is given twice", twice)
     # Gates are shared as they are read, or a long circuit would take gigabytes.
-    return (_gate(document) or document) if len(document) == 2 else document
+    try:
+        return (_gate(document) or document) if len(document) == 2 else document
+    except InputError:  # It may be a user's own record. Among the gates it is refused later.
+        return document
 
 
 def _gate(document: Any) -> Gate | None:

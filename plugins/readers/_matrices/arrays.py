@@ -52,7 +52,7 @@ def convert(value: object, terms: Source) -> Reading | None:
     if (sympy := sys.modules.get("sympy")) and isinstance(value, sympy.MatrixBase):
         limits.check_dimension(max(value.shape))
         return _from_rows(value.tolist())
-    if isinstance(value, list | tuple | range) or (isinstance(value, bytes) and terms.use):
+    if isinstance(value, list | tuple | range) or (isinstance(value, bytes | bytearray) and terms.use):
         return _from_list(value, terms)
     if hasattr(value, "toarray") and hasattr(value, "shape"):  # SciPy's sparse matrices
         limits.check_dimension(max(value.shape))
@@ -98,7 +98,7 @@ def _from_list(entries: Any, source: Source) -> Reading:
 
 
 def _integer(entry: Any) -> int:
-    if isinstance(entry, float | complex) and entry.real.is_integer() and entry == entry.real:
+    if isinstance(entry, float | complex | np.inexact) and entry.real.is_integer() and entry == entry.real:
         return int(entry.real)
     if (value := _number(entry).integer()) is None:
         raise InputError(

@@ -32,11 +32,17 @@ def _kind(text: str) -> _Kind:
     except InputError:
         is_faulty_number = re.fullmatch(r"(?i)[-+]?(nan|inf)|\.\.\.|\([\d.,]+\)|#.*", text)
         return _Kind.NUMBER if is_faulty_number else _Kind.WORD
-    return _Kind.NUMBER if re.search(r"(?i)\d|^[-+]?(i|true|false)$", text) else _Kind.WORD
+    # With no digit it may be a heading, as pi and i/j are. cos(pi) and -j are not.
+    return _Kind.NUMBER if re.search(r"(?i)\d|\W(pi|π)|(pi|π)\W|^[-+]|^(i|true|false)$", text) else _Kind.WORD
 
 
 def is_word(text: str) -> bool:
     return _kind(text) is _Kind.WORD
+
+
+def is_mistyped(labels: list[str]) -> bool:
+    """Whether a lone label is likelier the first number of a list, with a typo, as -l and 1..0 are."""
+    return len(labels) == 1 and re.fullmatch(r"[-+].*|\d[\W\d]*", labels[0]) is not None
 
 
 def has_hex_letters(rows: list[Row], first: int) -> bool:

@@ -13,7 +13,7 @@ from thsynth.plugins.readers import _expressions as expressions
 from thsynth.plugins.readers._functions.uses import wants_function
 from thsynth.plugins.readers._lines import quoted
 from thsynth.plugins.readers._matrices import lists
-from thsynth.plugins.readers._matrices.body import find_body, is_word, with_bits
+from thsynth.plugins.readers._matrices.body import find_body, is_mistyped, is_word, with_bits
 from thsynth.plugins.readers._matrices.margins import Margins, has_word
 from thsynth.plugins.readers._matrices.table import Row, Table
 from thsynth.plugins.readers._matrices.truth_tables import role_of
@@ -54,7 +54,8 @@ def split(text: str, margins: Margins, source: Source) -> Table:
     for row in above:
         headings = header.cells if header and row.line == header.line else []
         is_understood = all(role_of(text) or not has_word(re.sub(r"^\w+ ?\d+$", "", text)) for text in headings)
-        margins.skip(row.line, row.text, is_header=bool(headings), is_understood=bool(headings) and is_understood)
+        is_understood &= bool(headings) and not is_mistyped(headings)
+        margins.skip(row.line, row.text, is_header=bool(headings), is_understood=is_understood)
     if header and (unused := above[-1].cells[len(header.cells) :]) and header.cells == above[-1].cells[: -len(unused)]:
         margins.notes.append(f"skipped the empty column {quoted(unused[0])}")
     for row in below:

@@ -10,7 +10,7 @@ from thsynth.plugins.readers import _arithmetic as arithmetic
 from thsynth.plugins.readers import _expressions as expressions
 from thsynth.plugins.readers._arithmetic import Lines, Value, Vector
 from thsynth.plugins.readers._functions.uses import wants_function
-from thsynth.plugins.readers._lines import at_line, quoted
+from thsynth.plugins.readers._lines import at_line, line_at, quoted
 from thsynth.plugins.readers._matrices import literals, statements, tables
 from thsynth.plugins.readers._matrices.margins import Margins
 from thsynth.plugins.readers._matrices.table import Row, Table, number_in
@@ -67,6 +67,8 @@ def _kets_named(text: str) -> tuple[str, dict[str, Value]]:
         limits.check_qubits(len(bits))
         kets[f"ket_{bits}"] = Vector(ONE if state == int(bits, 2) else ZERO for state in range(2 ** len(bits)))
     if kets:
+        if found := re.search(rf"{_KET.pattern}[ \t*⊗]*{_KET.pattern}", text):
+            raise InputError(f"line {line_at(text, found.start())}: write {quoted(found[0])} as one ket")
         text = re.sub(r"\|\s*([^\W\d]\w*)>\s*(?==)", r"\1", _KET.sub(r" ket_\1 ", text))
     return text, kets
 

@@ -12,7 +12,7 @@ from thsynth import InputError, Source
 from thsynth.plugins.readers._functions.uses import wants_function
 from thsynth.plugins.readers._lines import listed, quoted
 from thsynth.plugins.readers._matrices import lists
-from thsynth.plugins.readers._matrices.body import has_hex_letters, is_word
+from thsynth.plugins.readers._matrices.body import has_hex_letters, is_mistyped, is_word
 from thsynth.plugins.readers._matrices.margins import Margins
 from thsynth.plugins.readers._matrices.table import Row, Table
 from thsynth.plugins.readers._matrices.truth_tables import role_of
@@ -78,23 +78,23 @@ def without_row_numbers(table: Table, margins: Margins) -> Table:
     return attrs.evolve(shorter, rows=rows)
 
 
-def with_numbered_header(table: Table, source: Source) -> Table:
+def starts_with_header(table: Table, source: Source) -> bool:
     """A first row such as 0, 1, 2, 3 is a header if the shape says so."""
     top, *rest = table.rows
-    body = attrs.evolve(table, rows=rest, header=top)
+    body = attrs.evolve(table, rows=rest)
     if not rest or not body.width or top.sign != rest[0].sign or body.width - len(top.cells) not in (0, 1):
-        return table
+        return False
     has_corner = len(top.cells) == body.width and (not top.cells[0] or is_word(top.cells[0]) or top.cells[0] in "xX")
     labels = top.cells[has_corner:]
-    is_whole = len(rest) == len(labels) or (len(rest).bit_count() == 1 and bool(source.use) and len(rest) > 1)
     if len(labels) == body.width == 2 and len(set(table.column(0))) == len(table.rows):
-        return table  # a row of a truth table
-    is_plain = len(labels) == body.width and len(rest).bit_count() == 1 and len(rest) > 2 and labels == ["0", "1"]
+        return False  # a row of a truth table
     if not top.cells[0] and len(rest) > 1 and _places(body.column(0)) is not None:
-        return body
-    if labels and (is_whole or is_plain or not top.cells[0]) and _places(labels) is not None:
-        return body
-    return table
+        return True
+    if len(labels) == 1 and (labels != ["0"] or len(rest) == 1):
+        return False  # an entry: pandas heads a lone column with 0
+    is_whole = len(rest) == len(labels) or (len(rest).bit_count() == 1 and bool(source.use) and len(rest) > 1)
+    is_plain = len(labels) == body.width and len(rest).bit_count() == 1 and len(rest) > 2 and labels == ["0", "1"]
+    return bool(labels) and (is_whole or is_plain or not top.cells[0]) and _places(labels) is not None
 
 
 def row_labels(table: Table, source: Source) -> list[str] | None:
@@ -105,7 +105,8 @@ def row_labels(table: Table, source: Source) -> list[str] | None:
     if all(map(is_word, firsts)) or (
         is_named and len(firsts) > 1 and width > 2 and not {"i", "j"} & set(firsts) and all(map(str.isalnum, firsts))
     ):
-        return None if len(set(firsts)) < len(firsts) or any(text[:1] in "+-" for text in firsts) else firsts
+        are_entries = len(set(firsts)) < len(firsts) or any(text[:1] in "+-" for text in firsts) or is_mistyped(firsts)
+        return None if are_entries else firsts
     if header and (not header.cells[0] or (len(header.cells) == width - 1 and _places(firsts) is not None)):
         return firsts if all(firsts) and len(set(firsts)) > 1 - (len(firsts) == 1) else None
     if source.use == "state" and width == 2:
@@ -174,8 +175,8 @@ def _order(labels: Sequence[str], line: int, what: str, margins: Margins) -> lis
     if places is not None and places != sorted(places):
         margins.notes.append(f"put the {what} in the order of their labels")
         return sorted(as_written, key=places.__getitem__)
-    if what == "rows" or all(label[:1].isdigit() for label in labels):
-        margins.notes.append(f"took {listed(labels[:2])}{', ...' * (len(labels) > 2)} as labels of the {what}")
+    if what == "rows":  # A header has its own note.
+        margins.notes.append(f"took {listed(labels[:2])}{', ...' * (len(labels) > 2)} as labels of the rows")
     return as_written
 
 

@@ -39,8 +39,10 @@ def read(table: Table, margins: Margins, source: Source) -> Reading:
             return truth_tables.read(turned, source, ("in the upper row", "in the lower row"))
     down, corner, is_grid = None, "", False
     if table.form == "loose":
-        numbered = labels.with_numbered_header(table, source)
-        table, is_grid = numbered, numbered is not table
+        if is_grid := labels.starts_with_header(table, source):
+            top, *rest = table.rows
+            table = attrs.evolve(table, rows=rest, header=top)
+            margins.notes.append(f"took line {top.line} ({quoted(top.text)}) as a header")
         if down := labels.row_labels(table, source):
             corner = table.header.cells[0] if table.header and len(table.header.cells) == table.width else ""
             table = labels.without_first_column(table)

@@ -48,7 +48,8 @@ def _ways(head: str) -> list[_Way]:
     is_open = re.search(r"(?m)[\[{(][^\]})\n]*$", head[:4096]) is not None
     if code.LIST.search(head) or (">" in head and re.search(r"\|[01]+>\s*[-+)]\s*[^->\s]", head)):
         return [_table, code.read] if has_rows and not is_open and "=" not in head[:4096] else [code.read, _table]
-    return [_table, code.read] if re.search(r"=\s*[\"']" + "|[;(>]" * is_one_line, head) else [_table]
+    may_be_code = re.search(r"=\s*[\"']" + "|[;(>]" * is_one_line, head) or ("=" in head and "[" in head)
+    return [_table, code.read] if may_be_code else [_table]
 
 
 def _table(text: str, margins: Margins, source: Source) -> Reading:

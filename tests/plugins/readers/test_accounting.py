@@ -3,7 +3,7 @@
 import pytest
 
 from support import corpus, read_text
-from thsynth import InputError, Matrix, synthesize
+from thsynth import InputError, Matrix, Source, read, synthesize
 
 TURN = Matrix([[1, -1], [1, 1]], 1)
 BACK = TURN.inverse()
@@ -301,3 +301,44 @@ def test_strict_refuses_text_that_was_skipped(text):
 def test_what_is_understood_is_no_change(text):
     reading = read_text(text)
     assert (reading.matrix, reading.changes) == (CYCLE, ())
+
+
+@pytest.mark.parametrize("minus_one", ["cos(pi)", "exp(i*pi)", "-pi/pi"])
+@pytest.mark.parametrize("separator", [" ", ","])
+def test_a_first_entry_with_no_digit_is_no_heading(minus_one, separator):
+    assert read_text(f"{minus_one} 0\n0 1".replace(" ", separator)).matrix == Matrix([[-1, 0], [0, 1]])
+
+
+@pytest.mark.parametrize("text", ["-l 0\n0 1", "O -1\n1 0", "1/0,0\n0,1", "cos(t) 0\n0 1", "3..0 0 1 2"])
+def test_a_typo_in_the_first_entry_is_refused(text):
+    with pytest.raises(InputError, match="line 1, entry 1"):
+        read_text(text)
+
+
+def test_a_first_line_that_may_have_been_a_value_is_never_dropped_in_silence():
+    assert read_text("3..0\n0\n1\n2").changes == ("skipped as text: line 1 ('3..0')",)
+    assert read(Source(b"0\n0\n1"), use="xor").notes[0] == "took line 1 ('0') as a header"
+    with pytest.raises(InputError, match="3 rows"):
+        read(Source(b"-1\n1\n1"), use="state")
+
+
+@pytest.mark.parametrize("rows", ["[s -s; s s]", "[s, -s\n s, s];"])
+def test_a_matrix_may_hold_only_names(rows):
+    assert read_text(f"s = 1/sqrt(2);\nU = {rows}").matrix == TURN
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("|0>|1> + |1>|0>", "as one ket"),
+        (".model m\n.inputs a b\n.outputs y\n.gate and2 A=a B=b O=y\n.end", "line 4: .*cell of a library"),
+        ('{"format_version": 1, "qubits": 1, "gates": [{"name": "t", "wires": [0]}]}', "'t' is not one of the gates"),
+    ],
+)
+def test_a_refusal_speaks_of_what_was_written(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_text(text)
+
+
+def test_a_users_record_may_look_like_a_gate():
+    assert read_text('{"permutation": [1, 0], "port": {"name": "a", "wires": [0]}}').matrix == permutation(1, 0)
