@@ -31,6 +31,7 @@ def digest(*parts: bytes) -> str:
 def users_keys(document: dict[str, Any]) -> Record:
     """What a line of JSON Lines says besides its operator. A key that we use too becomes user_KEY."""
     described = f"{_OF_AN_OPERATOR} {_OF_A_CIRCUIT if 'gates' in document else ''}".split()
+    described += ["signature"] * ("gates" in document and document.get("format_version") == 3)
     ours = f"{_OF_A_SEARCH} {_OF_A_LINE}".split()
     return {f"user_{key}" if key in ours else key: value for key, value in document.items() if key not in described}
 

@@ -19,10 +19,11 @@ from thsynth._batch.records import FORMAT_VERSION, Record, digest, latest_succes
 from thsynth._batch.resuming import Circumstances
 from thsynth._host.formats import choose_backend, suffix_of
 from thsynth._host.reader import Source
-from thsynth._jobs.files import write_whole
+from thsynth._jobs.files import real_path, write_whole
 from thsynth._search.settings import Settings
 from thsynth._values.errors import InputError
 
+_CERTIFICATE = ".cert"
 _LOST = "none"  # the circuit of a line of version 1 whose output is a drawing
 
 
@@ -85,7 +86,7 @@ class Batch:
 
     def _hand_out_certificate(self, line: Record, folder: Path) -> None:
         if content := self._certificate_of(line):
-            write_whole(folder / f"{line['output']}.cert", content)
+            write_whole(folder / (line["output"] + _CERTIFICATE), content)
         self.uncertified += not content
 
     def _certificate_of(self, line: Record) -> bytes | None:
@@ -120,7 +121,7 @@ class Batch:
 
     def _plan(self, stack: ExitStack) -> None:
         self._folder = folder = Folder(self._out, stack)
-        for file in find_files(as_paths(self._inputs), folder.is_ours):
+        for file in find_files(as_paths(self._inputs), self._is_ours):
             for item in items_in(file, source) if (source := folder.add_file(file)) else ():
                 self._add(item)
         if not self.total:
@@ -130,6 +131,11 @@ class Batch:
         if self._certificates:
             self._certificates.mkdir(parents=True, exist_ok=True)
         folder.open(self._suffix)
+
+    def _is_ours(self, path: Path) -> bool:
+        if self._certificates and path.suffix == _CERTIFICATE:
+            return real_path(path.parent) == real_path(self._certificates)
+        return self._folder.is_ours(path)
 
     def _add(self, item: Item) -> None:
         index, source = self._folder.index, item.content()

@@ -166,11 +166,11 @@ def compare(
     listed = [{"input": source, **attrs.asdict(row)} for source, (_, rows) in compared.items() for row in rows]
     for path in [output] * as_json + [report] * bool(report):
         streams.json(listed, path)
-    if kind:
+    if kind and listed:
         content, notes = render(from_comparisons(compared, keep_idle=not settings.is_auto), kind, columns)
         terminal.notes(notes)
         streams.result(content, output)
-    elif not as_json:
+    elif listed and not as_json:
         terminal.notes([LETTERS_NOTE] * any(row["letters"] is not None for row in listed))
         shown = {source: views.comparison(rows) for source, (_, rows) in compared.items() if rows}
         titled = (text if is_alone else f"{printable(source)}\n{text}" for source, text in shown.items())

@@ -1,4 +1,5 @@
 import gc
+import json
 import os
 import signal
 import subprocess
@@ -216,3 +217,12 @@ def test_a_killed_batch_goes_on_where_it_stopped(stop):
     assert sorted(line["output"] for line in lines()) == sorted(f"{name}.qasm" for name in names)
     assert visible() == sorted(["results.jsonl", *(f"{name}.qasm" for name in names)])
     assert all(line in lines() for line in kept[::10])
+
+
+def test_certificates_among_the_inputs_and_a_circuits_signature_are_not_the_users(tmp_path):
+    circuit = {"format_version": 3, "qubits": 1, "gates": [], "signature": {"registers": [["a", [0]]]}}
+    (tmp_path / "in.jsonl").write_text(json.dumps(circuit))
+    for _ in range(2):
+        (line,) = thsynth.batch(tmp_path, tmp_path / "out", certificate=tmp_path / "proofs", jobs=1)
+    assert (line["status"], "signature" in line) == ("ok", False)
+    assert [path.name for path in (tmp_path / "proofs").iterdir()] == ["in-1.qasm.cert"]

@@ -99,3 +99,8 @@ def test_compare_takes_many_inputs_and_survives_a_bad_one():
     ]
     assert rows[:4] == [("toffoli", "1", "1"), ("gone", "", "error"), ("fredkin", "1", "1"), ("total", "2", "2")]
     assert (done.returncode, "gone.json: cannot read" in done.stderr) == (1, True)
+
+
+def test_a_comparison_of_inputs_that_all_fail_names_only_those():
+    done = call("compare", "missing", "absent", "-f", "csv")
+    assert (done.returncode, done.stderr.count("error:")) == (1, 2)
