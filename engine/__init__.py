@@ -21,11 +21,10 @@ _HOMES = {
     "_jobs.checking": "verify",
     "_jobs.comparison": "Comparison compare",
     "_jobs.emitting": "emit",
-    "_jobs.front": "front",
     "_jobs.inspection": "Inspection inspect lower_bound",
     "_jobs.reading": "read",
     "_jobs.result": "Result",
-    "_jobs.synthesis": "synthesize",
+    "_jobs.synthesis": "front synthesize",
     "_jobs.words": "factor rewrite",
     "_search.runner": "Outcome",
     "_tracing.traced": "lookup where",
@@ -58,11 +57,10 @@ if TYPE_CHECKING:  # To a type checker, "as" marks a name as public.
     from thsynth._jobs.checking import verify as verify
     from thsynth._jobs.comparison import Comparison as Comparison, compare as compare
     from thsynth._jobs.emitting import emit as emit
-    from thsynth._jobs.front import front as front
     from thsynth._jobs.inspection import Inspection as Inspection, inspect as inspect, lower_bound as lower_bound
     from thsynth._jobs.reading import read as read
     from thsynth._jobs.result import Result as Result
-    from thsynth._jobs.synthesis import synthesize as synthesize
+    from thsynth._jobs.synthesis import front as front, synthesize as synthesize
     from thsynth._jobs.words import factor as factor, rewrite as rewrite
     from thsynth._search.runner import Outcome as Outcome
     from thsynth._tracing.traced import lookup as lookup, where as where

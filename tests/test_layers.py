@@ -137,7 +137,7 @@ def test_importing_the_package_loads_nothing_else():
         (
             ["synth", "examples/dense.json"],
             r"numpy\.(ma|random)$|html|thsynth.*\._(circuits|matrices|kickmix|rewriting|tracing|batch)\b|thsynth\._(certificates|tables)\."
-            r"|thsynth\._jobs\.(checking|comparison|front|inspection|keeping|words)",
+            r"|thsynth\._jobs\.(checking|comparison|inspection|keeping|words)",
         ),
     ],
     ids=["version", "help", "synth"],

@@ -37,8 +37,7 @@ def front(
     **chosen: Any,
 ) -> int:
     """Set Toffolis against qubits, with a verified circuit for each point. If -o names a picture, plot them."""
-    from thsynth._jobs.front import find_front
-    from thsynth._jobs.synthesis import Interrupted
+    from thsynth._jobs.synthesis import Interrupted, solve_front
     from thsynth._tables.rendering import check_possible, render_front
 
     is_written = out is not None or circuit_format != DEFAULT_FORMAT
@@ -48,7 +47,7 @@ def front(
         _make_folder(Path(out))
     streams.check([source], output, report)
     try:
-        points, status = run_job(find_front, source, settings), 0
+        points, status = run_job(solve_front, source, settings), 0
     except Interrupted as stop:
         points, status = stop.results, INTERRUPTED
     notes = dict.fromkeys(note for point in points for note in point.notes)

@@ -157,7 +157,7 @@ class Registry:
 
 def entry_for(kind: str, component: Any, package: str = "code", version: str | None = None) -> Entry:
     """Check that a component has the shape of its kind."""
-    base = _KINDS[kind][1]
+    base: Any = _KINDS[kind][1]
     if not isinstance(component, base):
         raise PluginError(f"{shown(component)} is not an instance of thsynth.{base.__name__}")
     name = getattr(component, "name", None)

@@ -28,14 +28,7 @@ class Solve(Protocol):
     ) -> Circuit | None: ...
 
 
-def solve_nothing(
-    matrix: Spec,
-    *,
-    effort: float = 1.0,
-    ancillas: int | None = None,
-    below: float | None = None,
-    quick: bool | None = None,
-) -> Circuit | None:
+def solve_nothing(matrix: Spec, **terms: object) -> Circuit | None:
     """Where no strategies are at hand, as under `rewrite`."""
     return None
 

@@ -30,7 +30,7 @@ from thsynth._search.session import Session
 from thsynth._search.settings import DEFAULT_TIME_LIMIT, Choice, Objective, QubitOrder, Settings
 from thsynth._search.wires import Wires
 from thsynth._values.circuit import Circuit
-from thsynth._values.errors import NoResultError, PluginError
+from thsynth._values.errors import InputError, NoResultError, PluginError
 from thsynth._values.function import Function
 from thsynth._values.matrix import Matrix
 from thsynth._values.word import Word
@@ -89,9 +89,17 @@ def synthesize(
     return solve(*begin(**locals()))
 
 
+def front(operator: object, **settings: Any) -> list[Result]:
+    """The verified circuits that no other found beats in both Toffolis and wires, from the narrowest to the widest.
+
+    The keywords are those of `synthesize`, and `ancillas` caps the widest.
+    """
+    return solve_front(*begin(operator, **settings))
+
+
 def solve(reading: Reading, session: Session) -> Result:
     if not reading.others:
-        return _least_volume(solve_front(reading, session, whole=session.settings.minimize == "volume"))
+        return _least_volume(_search(reading, session, whole=session.settings.minimize == "volume"))
     from thsynth._jobs.keeping import Around  # loaded late, for a quick start
 
     around = Around(reading, session)
@@ -102,7 +110,13 @@ def solve(reading: Reading, session: Session) -> Result:
     return around.result()
 
 
-def solve_front(reading: Reading, session: Session, whole: bool) -> list[Result]:
+def solve_front(reading: Reading, session: Session) -> list[Result]:
+    if session.settings.minimize == "depth":
+        raise InputError("the front sets Toffolis against qubits, so it cannot minimize depth. Use synth for that")
+    return _search(reading, session, whole=True)
+
+
+def _search(reading: Reading, session: Session, whole: bool) -> list[Result]:
     """The points of the front, from the narrowest. Unless it is to be whole, only the best circuit."""
     posed = portfolio = None
     try:

@@ -7,7 +7,7 @@ import re
 from thsynth import InputError, LimitError
 from thsynth.plugins.readers._lines import quoted
 from thsynth.plugins.readers._matrices import lists
-from thsynth.plugins.readers._matrices.margins import SIZE, has_word
+from thsynth.plugins.readers._matrices.margins import DATE, SIZE, has_word
 from thsynth.plugins.readers._matrices.table import Row, number_in
 
 _TRUTH = {"t": "1", "true": "1", "f": "0", "false": "0"}
@@ -23,7 +23,7 @@ class _Kind(enum.Enum):
 def _kind(text: str) -> _Kind:
     if lists.VALUE.fullmatch(text):
         return _Kind.NUMBER if re.search(r"\d", text) else _Kind.LETTERS
-    if re.match(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", text):
+    if DATE.match(text):
         return _Kind.WORD
     try:
         number_in(text)
@@ -47,7 +47,7 @@ def is_mistyped(labels: list[str]) -> bool:
 
 def has_hex_letters(rows: list[Row], first: int) -> bool:
     """In the columns from `first` on."""
-    return any(re.fullmatch("(?i)[0-9]*[a-f][0-9a-f]*", text) for row in rows[:256] for text in row.cells[first:64])
+    return any(lists.LETTERED.fullmatch(text) for row in rows[:256] for text in row.cells[first:64])
 
 
 def with_bits(rows: list[Row]) -> list[Row]:
@@ -80,11 +80,8 @@ def find_body(rows: list[Row], among: list[Row]) -> tuple[int, int]:
         if not row.text.strip(' \t,;"').isdigit() and SIZE.fullmatch(row.text.strip(' \t,;"')):
             return not (row.label and usual.label)
         if row.label:
-            return (
-                not usual.label
-                and len(row.cells) != len(usual.cells)
-                and (len(row.cells) < 3 or any(map(is_word, row.cells)))
-            )
+            is_other = not usual.label and len(row.cells) != len(usual.cells)
+            return is_other and (len(row.cells) < 3 or any(map(is_word, row.cells)))
         has_text = any(is_word(text) and has_word(text) for text in row.cells[: max(2, len(usual.cells))])
         return has_text and (len(row.cells), row.divide) != (len(usual.cells), usual.divide)
 
@@ -92,9 +89,8 @@ def find_body(rows: list[Row], among: list[Row]) -> tuple[int, int]:
         while len(data) > 1 and is_title(rows[data[end]]):
             data.pop(end)
     first = 1 if len(usual.cells) > 2 else 0
-    is_named = all(
-        re.fullmatch(r"(?i)(?!nan|inf)[^\W\d]\w*|", text) for text in rows[data[0]].cells
-    )  # as a1, a0, b1, b0 are
+    name = re.compile(r"(?i)(?!nan|inf)[^\W\d]\w*|")  # as a1, a0, b1, b0 are
+    is_named = all(map(name.fullmatch, rows[data[0]].cells))
     if len(data) > 2 and is_named and not has_hex_letters(rows[data[1] : data[-1] + 1], first):
         data.pop(0)
     start, stop = data[0], data[-1] + 1

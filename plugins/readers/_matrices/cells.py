@@ -60,8 +60,8 @@ def split(text: str, margins: Margins, source: Source) -> Table:
         margins.notes.append(f"skipped the empty column {quoted(unused[0])}")
     for row in below:
         margins.skip(row.line, row.text, is_below=True)
-    if len(layouts := {(row.divide, row.sign): row for row in body}) > 1:
-        odd = min(layouts.values(), key=lambda row: sum(row[3:5] == other[3:5] for other in body))
+    if len(layouts := {row.layout: row for row in body}) > 1:
+        odd = min(layouts.values(), key=lambda row: sum(row.layout == other.layout for other in body))
         raise InputError(f"line {odd.line}: {quoted(odd.text)} is not laid out as the other rows of the table are")
     factor = functools.reduce(Number.times, factors.values(), ONE) if factors else None
     captions = [row for row in above + below if not header or row.line != header.line]
@@ -101,11 +101,8 @@ def _splitter(sample: list[str], source: Source) -> Callable[[int, str], Row]:
     divided = [_divided(0, line) for line in sample]
     numbered = [row for row in divided if row.divide and _are_values(row.cells[: row.divide])]
     has_decimal_commas = any(row.sign == "|" and re.search(r"\d,\d", row.text) for row in numbered)
-    if (
-        2 * len(numbered) > sum(bool(re.search(r"\d", line)) for line in sample) - 1
-        and numbered
-        and not has_decimal_commas
-    ):
+    with_digits = sum(bool(re.search(r"\d", line)) for line in sample)
+    if numbered and 2 * len(numbered) >= with_digits and not has_decimal_commas:
         return _divided
     separator = max(_SEPARATORS, key=lambda each: _fit([_separated(each, 0, line[:2000]).cells for line in sample]))
     return functools.partial(_separated, separator)

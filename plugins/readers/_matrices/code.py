@@ -11,9 +11,9 @@ from thsynth.plugins.readers import _expressions as expressions
 from thsynth.plugins.readers._arithmetic import Lines, Value, Vector
 from thsynth.plugins.readers._functions.uses import wants_function
 from thsynth.plugins.readers._lines import at_line, line_at, quoted
-from thsynth.plugins.readers._matrices import literals, statements, tables
+from thsynth.plugins.readers._matrices import interpreting, literals, statements
 from thsynth.plugins.readers._matrices.margins import Margins
-from thsynth.plugins.readers._matrices.table import Row, Table, number_in
+from thsynth.plugins.readers._matrices.table import Form, Row, Table, number_in
 from thsynth.plugins.readers._numbers import ONE, ZERO, Number
 
 LIST = re.compile(
@@ -55,7 +55,7 @@ def read(text: str, margins: Margins, source: Source, matrices: Mapping[str, Val
         )
     if isinstance(item.value, Table):
         _refuse_octal(item)
-        return tables.read(item.value, margins, source)
+        return interpreting.read(item.value, margins, source)
     if kets and source.use is None:
         source = attrs.evolve(source, use="state")
     return _from_value(item, item.value, margins, source)
@@ -90,10 +90,7 @@ class _Program:
         while assignment := _ASSIGNMENT.match(expression):
             targets.append(assignment[1])
             expression = expression[assignment.end() :]
-        used = [
-            self._named[name] for name in self._named.keys() & re.findall(r"[^\W\d]\w*", text if self._named else "")
-        ]
-        touches_list = any(not isinstance(item.value, Number) for item in used)
+        touches_list = any(not isinstance(item.value, Number) for item in self._used_in(text).values())
         holds_list = LIST.search(expression) is not None
         try:
             value = self._value(line + text.count("\n", 0, len(text) - len(expression)), expression)
@@ -113,6 +110,10 @@ class _Program:
         self._named.update(dict.fromkeys(names, item))
         return None
 
+    def _used_in(self, text: str) -> dict[str, _Item]:
+        words = set(re.findall(r"[^\W\d]\w*", text)) if self._named else set()
+        return {name: item for name, item in self._named.items() if name in words}
+
     def _has_list(self) -> bool:
         return any(isinstance(item.value, list) or _is_list(item.value) for item in self._items)
 
@@ -123,8 +124,7 @@ class _Program:
         return self._margins.name(line, text)
 
     def _value(self, line: int, text: str) -> Value | Table:
-        words = set(re.findall(r"[^\W\d]\w*", text)) if self._named else set()
-        used = {name: item for name, item in self._named.items() if name in words}
+        used = self._used_in(text)
         value: Value | Table | None = used[text].value if text in used else None
         value = value or literals.as_table(text, line, used, self._source)
         if value is None:
@@ -197,7 +197,7 @@ def _from_value(item: _Item, value: Value, margins: Margins, source: Source) -> 
         raise InputError(f"line {item.line}: a list is empty")
     with at_line(item.line):
         rows = [arithmetic.flat(value)] if arithmetic.is_flat(value) else [arithmetic.flat(row) for row in value]
-    form = "wrapped" if isinstance(value, Lines) or arithmetic.is_flat(value) else "nested"
+    form: Form = "wrapped" if isinstance(value, Lines) or arithmetic.is_flat(value) else "nested"
     if isinstance(value, Vector) and source.use != "state":
         raise InputError(
             f"line {item.line}: a list with a factor is no permutation or table. For a state, pass --as state"
@@ -211,5 +211,5 @@ def _from_value(item: _Item, value: Value, margins: Margins, source: Source) -> 
             # The prefix keeps 10 and 11 from being taken for bits.
             spelled = {key: str(each) if (each or 0) < 10 else hex(each or 0) for key, each in whole.items()}
             cells = [Row(item.line, [spelled[id(number)] for number in row]) for row in rows]
-            return tables.read(Table(cells, form="wrapped" if form == "wrapped" else "nested"), margins, source)
-    return tables.from_rows(rows, [], source, form)
+            return interpreting.read(Table(cells, form=form), margins, source)
+    return interpreting.from_rows(rows, [], source, form)

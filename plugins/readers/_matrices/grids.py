@@ -22,13 +22,10 @@ def from_rows(
 ) -> Reading:
     """`lines` holds the line on which each row stands, if that is known. With `tall`, leading columns will do."""
     check_shape([len(row) for row in rows], lines, tall=tall)
-    positions: dict[int, int] = {}
-    distinct: list[Number] = []
-    for row in rows:
-        for number in row:
-            if positions.setdefault(id(number), len(distinct)) == len(distinct):
-                distinct.append(number)
-    return from_distinct(distinct, np.array([[positions[id(number)] for number in row] for row in rows]), 0.0, poll)
+    distinct = {id(number): number for row in rows for number in row}
+    positions = {key: position for position, key in enumerate(distinct)}
+    layout = np.array([[positions[id(number)] for number in row] for row in rows])
+    return from_distinct(list(distinct.values()), layout, poll=poll)
 
 
 def check_shape(widths: Sequence[int], lines: Sequence[int] = (), *, tall: bool = False) -> None:

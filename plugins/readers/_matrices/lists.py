@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from thsynth import Function, InputError, LimitError, Matrix, Permutation, Reading, Source, limits
 from thsynth.plugins.readers._functions.uses import use_of, wants_function
-from thsynth.plugins.readers._lines import quoted
+from thsynth.plugins.readers._lines import on_line, quoted
 
 Values = Sequence[int | None]
 
@@ -15,6 +15,7 @@ FREE = r"-+|[xX]+|\?+|\*|None|null"
 _PREFIXED = r"0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[bB][01][01_]*|0[oO][0-7]+"
 WHOLE = r"[0-9]+\.0*|[0-9](?:\.[0-9]+)?[eE]\+[0-9]{1,2}"  # as spreadsheets and savetxt write an integer
 VALUE = re.compile(rf"[0-9a-fA-F]{{1,4}}|[a-fA-F]*+[0-9][0-9a-fA-F]*+|{_PREFIXED}|{WHOLE}|{FREE}|[01][-01xX]+")
+LETTERED = re.compile("(?i)[0-9]*[a-f][0-9a-f]*")  # digits that can only be hexadecimal
 _BASES = {2: "binary", 10: "decimal", 16: "hexadecimal"}
 _MOST_DIGITS = 4000
 
@@ -36,7 +37,7 @@ def read_column(texts: Sequence[str], lines: Sequence[int], base: int | None = N
         try:
             values[text] = _value(text, base)
         except InputError as error:
-            raise type(error)(f"line {lines[texts.index(text)]}: {error}") from None
+            raise on_line(lines[texts.index(text)], error) from None
     given = [text for text in distinct if values[text] is not None]
     if any(map(str.isdigit, given)) and (grouped := [text for text in given if re.fullmatch(r"[1-9]\d*\.000", text)]):
         line = lines[texts.index(grouped[0])]
@@ -44,9 +45,7 @@ def read_column(texts: Sequence[str], lines: Sequence[int], base: int | None = N
     widths = {len(text) for text in given}
     is_spelled_out = base == 2 and len(widths) == 1 and all(re.fullmatch("[-01xX]+", text) for text in given)
     partly = [text for text in given if base == 2 and re.fullmatch("[01]*[-xX][-01xX]*", text)]
-    notes: tuple[str, ...] = (
-        (f"a value with only some bits free, such as {partly[0][:40]}, has them set to 0",) if partly else ()
-    )
+    notes = tuple(f"a value with only some bits free, such as {text[:40]}, has them set to 0" for text in partly[:1])
     if rounded := [text for text in given if "+" in text and len(str(values[text])) >= len(text.partition("+")[0])]:
         notes = (f"took {rounded[0]} and the like as exact, though they may have been rounded",)
     return Column([values[text] for text in texts], base, widths.pop() if is_spelled_out else None, notes)
@@ -57,7 +56,7 @@ def suggested_base(texts: Sequence[str]) -> int:
     if all(re.fullmatch("[-01xX]+", text) and not re.match("0[xX][01]+$", text) for text in given):
         widths = set(map(len, given))
         return 2 if len(widths) <= 1 or any(text[0] == "0" and text != "0" for text in given) else 10
-    letters = [text for text in given if re.fullmatch("(?i)[0-9]*[a-f][0-9a-f]*", text)]
+    letters = filter(LETTERED.fullmatch, given)
     # In hexadecimal 0b and 0b1 are numbers too, but then other values have letters.
     return 16 if any(not re.fullmatch("0[bB][01]+", text) for text in letters) else 10
 

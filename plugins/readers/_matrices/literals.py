@@ -17,6 +17,7 @@ _FLAT = r"\[[^\[\]{}()]*+\]|\{[^\[\]{}()]*+\}|\([^\[\]{}()]*+\)"
 _SIDE = r"\([\w\s,]*\)|\"[^\"]*\"|'[^']*'|\w+"
 _PAIR = re.compile(rf"\s*({_SIDE})\s*(?::|->|=>|→)\s*({_SIDE})\s*(?:,\s*|\Z)")
 _CYCLES = re.compile(r"(?:\( *\d{1,5}(?:(?: +|, *)\d{1,5})* *\) *)+")
+_TYPE_SUFFIX = re.compile(r"(?<=[0-9a-fA-F])(?:[uUlL]{1,3}|_?u\d+)$")  # of C and Rust
 _TRUTH = {"True": "1", "true": "1", "False": "0", "false": "0"}
 
 
@@ -35,30 +36,21 @@ def as_table(text: str, line: int, names: Collection[str], source: Source) -> Ta
         return None
     table = _from_pairs(text[1:-1], line) if text[0] == "{" else None
     table = table or _from_lists(text[1:-1], line, source)
-    return (
-        table
-        if table
-        and all(row.cells for row in table.rows)
-        and table.holds_values()
-        and table.distinct().isdisjoint(names)
-        else None
-    )
+    is_plain = table and all(row.cells for row in table.rows) and table.holds_values()
+    return table if table and is_plain and table.distinct().isdisjoint(names) else None
 
 
 def _cell(text: str) -> str:
     text = text.strip()
     if len(text) > 2 and text[0] == text[-1] in "\"'":
         return text[1:-1]
-    return _TRUTH.get(text) or (
-        text if text.isdigit() else re.sub(r"(?<=[0-9a-fA-F])(?:[uUlL]{1,3}|_?u\d+)$", "", text)
-    )
+    return _TRUTH.get(text) or (text if text.isdigit() else _TYPE_SUFFIX.sub("", text))
 
 
 def _cells(text: str) -> list[str]:
     """A - or * between spaces is arithmetic, and stays in a cell that is no value."""
-    pieces = (
-        text.strip().removesuffix(",").split(",") if "," in text else re.split(r"(?<![-*])\s+(?![-*\s])", text.strip())
-    )
+    text = text.strip()
+    pieces = text.removesuffix(",").split(",") if "," in text else re.split(r"(?<![-*])\s+(?![-*\s])", text)
     known = {piece: _cell(piece) for piece in set(pieces)}
     return [known[piece] for piece in pieces]
 

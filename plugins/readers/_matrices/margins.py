@@ -10,6 +10,7 @@ from thsynth.plugins.readers._lines import listed, quoted
 
 _SIZE_WORD = r"(?i:n|size|dim|dimension|(?:qu)?bits|length|count|rows|entries)"
 SIZE = re.compile(rf"(?:{_SIZE_WORD}\s*[:=]\s*)?([0-9]{{1,9}})(?:\s*[x*]\s*([0-9]{{1,9}}))?(?: qubits?)?")
+DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}")
 _WORD = re.compile(r"(?i)(?<![^\W\d_])(?!(?:sqrt|pi|exp|cos|sin|eye|kron|inv|im|np)(?![^\W\d_]))[^\W\d_]{2,}")
 _NEGATIVE = re.compile(r"(?i)(?:(?<![\w)\]-])-(?:[\d.(√]|sqrt|i\b)|[=:]\s*-\s*\w|\bminus\b|[=:]\s*1?[ij]\s*$|exp\()")
 _SCALING = re.compile(r"(?i)\b(?:(?:pre)?factor|times|multipl|divid|scal|signs?\b|phase|normali|coeff|over|denom)")
@@ -138,7 +139,7 @@ def _objection(text: str, is_header: bool, is_below: bool) -> str:
     text = re.sub(r"^([^()]*[^\W\d]{3} \d+\w?)\)", r"\1", text)  # Problem 1)
     if _FACT.fullmatch(text):
         return ""
-    text = re.sub(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", "date", text)
+    text = DATE.sub("date", text)
     if _NEGATIVE.search(text) and (_SCALING.search(text) or len(_WORD.findall(text)) < 2 or "=" in text):
         return "a factor"
     for cause, patterns in _ALTERING.items():

@@ -9,6 +9,7 @@ from thsynth.plugins.readers._lines import Poll, blank, filled_lines, quoted
 
 _PROMPTS = r"(?m)^[ \t]*+(?:>>>?|\.\.\.(?=[ \t]+\S)|(?:julia|sage|octave:\d+)[>:]|(?:In|Out) ?\[\d+\](?://\w+)?:?=?)"
 _TYPES = r"(?:\w+\.)?(?:complex|float|double|object|u?int)\d*_?"
+_INTEGER_TYPE = r"(?:dtype\s*=|,|\.astype\()\s*['\"]?(?:\w+\.)?u?int\w*['\"]?\s*\)"
 _KEYWORDS = r",\s*+(?:dtype|input_dims|output_dims|shape)\s*=\s*(?:\([^()]*+\)|[\w.'\"]+)"
 _REAL = r"(?<![\d.])[0-9]++\.[0-9]*+(?:e[-+]?[0-9]+)?"
 _CONTENT = r"(?:[^\[\]();]|\([^\[\]();]*+\))*+"
@@ -35,9 +36,7 @@ def _bare(text: str) -> str:
     """Without prompts and the names of types."""
     text = re.sub(_PROMPTS, "", text)
     if re.search(r"[a-df-ik-z]", text[-300:]):
-        if re.search(r"(?:dtype\s*=|,|\.astype\()\s*['\"]?(?:\w+\.)?u?int\w*['\"]?\s*\)", text) and re.search(
-            r"/|\.\d*[1-9]", text
-        ):
+        if re.search(_INTEGER_TYPE, text) and re.search(r"/|\.\d*[1-9]", text):
             raise InputError("an integer type would cut these entries to whole numbers. Remove the type")
         text = re.sub(rf"{_KEYWORDS}|,\s*+{_TYPES}(?=\s*\))|\.astype\({_TYPES}\)|\.tolist\(\)", blank, text)
         text = re.sub(r"(?<=matrix\()(['\"])([^'\"\[\]]*)\1", r"[\2]", text)
@@ -72,10 +71,8 @@ def _drawn_rows_joined(pieces: list[Statement], notes: list[str]) -> Iterator[St
     """A matrix may be drawn with brackets on each line. What stands beside one of its rows belongs to them all."""
     run: list[tuple[Statement, re.Match[str]]] = []
     for piece in [*pieces, Statement(0, "")]:
-        found = (
-            _DRAWN_ROW.fullmatch(piece.text) if len(piece.text) < _LONGEST_DRAWN and "\n" not in piece.text else None
-        )
-        if found and (not found[1] or re.search(r"\S[\s,]+\S", found[2] or found[3] or "")) and not _has_prose(found):
+        found = len(piece.text) < _LONGEST_DRAWN and "\n" not in piece.text and _DRAWN_ROW.fullmatch(piece.text)
+        if found and _is_row(found):
             run.append((piece, found))
             continue
         before, after = ([(row.line, match[side]) for row, match in run if match[side].strip()] for side in (1, 4))
@@ -88,11 +85,11 @@ def _drawn_rows_joined(pieces: list[Statement], notes: list[str]) -> Iterator[St
             yield piece
 
 
-def _has_prose(row: re.Match[str]) -> bool:
-    return (
-        re.search(r"[^\W\d]{3}|\d ?x ?\d", re.sub(r"(?i)sqrt|exp|cos|sin|true|false", "", row[2] or row[3] or ""))
-        is not None
-    )
+def _is_row(drawn: re.Match[str]) -> bool:
+    """The brackets hold no prose and, if anything stands before them, several entries."""
+    content = drawn[2] or drawn[3] or ""
+    has_prose = re.search(r"[^\W\d]{3}|\d ?x ?\d", re.sub(r"(?i)sqrt|exp|cos|sin|true|false", "", content))
+    return not has_prose and (not drawn[1] or re.search(r"\S[\s,]+\S", content) is not None)
 
 
 def _matrix(
@@ -121,9 +118,8 @@ def _continued(pieces: Iterator[Statement]) -> Iterator[Statement]:
     held: list[str] = []
     first = last = 0
     for line, text in pieces:
-        if held and (
-            re.search(r"(?:[-=*/@⊗+^]|[\])}],)$", held[-1][-2:]) or re.match(r"[/@⊗='†^]|\* ?[-\d(√s]|\.T", text)
-        ):
+        goes_on = held and re.search(r"(?:[-=*/@⊗+^]|[\])}],)$", held[-1][-2:])
+        if goes_on or (held and re.match(r"[/@⊗='†^]|\* ?[-\d(√s]|\.T", text)):
             held.append("\n" * (line - last) + text)
         else:
             if held:

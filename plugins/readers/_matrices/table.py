@@ -12,6 +12,8 @@ from thsynth.plugins.readers._lines import quoted
 from thsynth.plugins.readers._matrices import lists
 from thsynth.plugins.readers._numbers import Number
 
+Form = Literal["loose", "wrapped", "nested"]
+
 
 class Row(NamedTuple):
     line: int
@@ -23,12 +25,16 @@ class Row(NamedTuple):
     """One of -> <- : = | or nothing."""
     label: str = ""
 
+    @property
+    def layout(self) -> tuple[int, str]:
+        return self.divide, self.sign
+
 
 @attrs.frozen
 class Table:
     rows: list[Row]
     header: Row | None = None
-    form: Literal["loose", "wrapped", "nested"] = "loose"
+    form: Form = "loose"
     """With no brackets, in one pair of them, or with a pair for each row. Only a loose table has labels."""
     captions: Sequence[Row] = ()
     """Titles and footers."""

@@ -7,7 +7,7 @@ from thsynth import InputError, LimitError, Reading, Source
 from thsynth.plugins.readers._functions import formulas
 from thsynth.plugins.readers._functions.uses import wants_function
 from thsynth.plugins.readers._lines import line_at
-from thsynth.plugins.readers._matrices import cells, cleaning, code, latex, tables
+from thsynth.plugins.readers._matrices import cells, cleaning, code, interpreting, latex
 from thsynth.plugins.readers._matrices.margins import Margins
 
 _HEAD = 2**16
@@ -53,7 +53,7 @@ def _ways(head: str) -> list[_Way]:
 
 
 def _table(text: str, margins: Margins, source: Source) -> Reading:
-    return tables.read(cells.split(text, margins, source), margins, source)
+    return interpreting.read(cells.split(text, margins, source), margins, source)
 
 
 def _latex(text: str, margins: Margins, source: Source) -> Reading:

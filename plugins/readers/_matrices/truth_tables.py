@@ -39,11 +39,8 @@ def _roles(labels: Sequence[str]) -> list[str]:
     """The letters x, y and f count only where they cannot be three inputs among others."""
     roles = list(map(role_of, labels))
     stems = [re.sub(r"[\d_]+$|\s*\(.*\)$", "", label.lower()) for label in labels]
-    if (
-        len(labels) == 2
-        and roles[0] == "out"
-        and re.search(rf"[(\[]{re.escape(labels[1])}[)\]]|^{re.escape(labels[1])}'$", labels[0])
-    ):
+    name = re.escape(labels[-1])
+    if len(labels) == 2 and roles[0] == "out" and re.search(rf"[(\[]{name}[)\]]|^{name}'$", labels[0]):  # f(a), a
         return ["out", "in"]
     if stems[1:] == ["x"]:
         return [roles[0], roles[1] or "in"] if stems[0] not in ("y", "f") else ["out", "in"]
@@ -168,10 +165,9 @@ def _input_columns(table: Table) -> list[int]:
 
 def _refuse_hints_against(table: Table, roles: list[str]) -> None:
     """Text that is not understood, but suggests that the inputs are not the first columns."""
+    placed = r"(?i)\binputs?\b[^,;.]*\b(?:right|second|last)\b|\boutputs?\b[^,;.]*\b(?:left|first)\b"
     for row in filter(None, (*table.captions, table.header)):
-        if re.search(
-            r"(?i)\binputs?\b[^,;.]*\b(?:right|second|last)\b|\boutputs?\b[^,;.]*\b(?:left|first)\b", row.text
-        ):
+        if re.search(placed, row.text):
             raise _unclear(row)
     for row in table.captions:
         words = [role for word in re.findall(r"\w+", row.text) if (role := role_of(word))]
@@ -237,13 +233,9 @@ def _joined(table: Table, indices: list[int]) -> Column:
 
 def _inputs(table: Table, indices: list[int], source: Source) -> Column:
     texts = [" ".join(row.cells[index] for index in indices) for row in table.rows]
-    if (
-        free := next(
-            (i for i, text in enumerate(texts) if re.search(r"[-*?nN]|(?<!^0)[xX]", text.replace(" 0x", ""))), -1
-        )
-        + 1
-    ):
-        raise InputError(f"line {table.lines[free - 1]}: an input has a don't-care. Write each out, or use a .pla")
+    for line, text in zip(table.lines, texts, strict=True):
+        if re.search(r"[-*?nN]|(?<!^0)[xX]", text.replace(" 0x", "")):
+            raise InputError(f"line {line}: an input has a don't-care. Write each out, or use a .pla")
     if len(indices) > 1:
         column = _joined(table, indices)
     else:

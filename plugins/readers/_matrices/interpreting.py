@@ -11,7 +11,7 @@ from thsynth.plugins.readers._functions.uses import wants_function
 from thsynth.plugins.readers._lines import at_line, quoted
 from thsynth.plugins.readers._matrices import grids, labels, lists, truth_tables
 from thsynth.plugins.readers._matrices.margins import Margins
-from thsynth.plugins.readers._matrices.table import Table, number_in
+from thsynth.plugins.readers._matrices.table import Form, Table, number_in
 from thsynth.plugins.readers._numbers import Number
 
 _LONGEST_VALUE = 31  # bits; longer rows of them may as well be one bit string, wrapped
@@ -172,7 +172,7 @@ def _numbers(table: Table, source: Source) -> Rows:
     return rows
 
 
-def from_rows(rows: Rows, lines: list[int], source: Source, form: str) -> Reading:
+def from_rows(rows: Rows, lines: list[int], source: Source, form: Form) -> Reading:
     """A state may be written as one row, wrapped or not. Bare rows are an isometry only on whole qubits."""
     width = len(rows[0])
     if len(rows) == width == 1 and (form != "nested" or source.use or rows[0][0].integer() not in (1, -1)):
