@@ -17,6 +17,9 @@ Kind: TypeAlias = Pass | Callable[[LiveNetwork, random.Random], Change]
 _SMALLEST, *_SMALL = (Pass(leaves, leaves, observers=0, terms=16, ties=0) for leaves in (3, 4, 5))
 _DESCENT = Pass(8, 9, observers=0, terms=20, ties=0)
 _OPENING: tuple[Kind, ...] = (_SMALLEST, extract, *_SMALL, _DESCENT)
+# Long sums pay only once the other passes have run dry, as on the last multiplexers of a shifter.
+_LONG_SUMS = Pass(5, 10, observers=0, terms=32, ties=1)
+_DRY_TICKS = 600_000  # without a gain
 _SHARES: dict[Kind, float] = {
     extract: 0.02,
     factor: 0.04,
@@ -24,6 +27,7 @@ _SHARES: dict[Kind, float] = {
     Pass(8, 12, observers=0, terms=14, ties=1): 0.4,
     Pass(6, 12, observers=6, terms=14, ties=1): 0.3,
     Pass(12, 14, observers=2, terms=20, ties=1): 0.1,
+    _LONG_SUMS: 0.3,
 }
 """Of the ticks. A kind that gains faster than the others gets more, but none is dropped: ties pay only later."""
 _MEMORY = 0.7  # the weight of a kind's earlier passes beside its latest
@@ -34,7 +38,7 @@ class Schedule:
     def __init__(self, ticks: float) -> None:
         self.ticks_left = ticks
         self._spent = self._spent_at_last_gain = 0.0
-        self._waiting = deque[Kind]([*_OPENING, *_SHARES])
+        self._waiting = deque[Kind]([*_OPENING, *(kind for kind in _SHARES if kind != _LONG_SUMS)])
         self._gains: dict[Kind, float] = {}
         self._costs: dict[Kind, float] = {}
 
@@ -45,10 +49,13 @@ class Schedule:
             return None
         if self._waiting:
             return self._waiting.popleft()
+        if self._spent > self._spent_at_last_gain + _DRY_TICKS and _LONG_SUMS not in self._costs:
+            return _LONG_SUMS
+        shares = {kind: share for kind, share in _SHARES.items() if kind in self._costs}
         mean = sum(self._gains.values()) / sum(self._costs.values()) or 1
-        rates = {kind: min(self._gains[kind] / self._costs[kind] / mean, 3) for kind in _SHARES}
-        weights = [share * (1 + 2 * rates[kind]) / self._costs[kind] for kind, share in _SHARES.items()]
-        return rng.choices(list(_SHARES), weights)[0]
+        rates = {kind: min(self._gains[kind] / self._costs[kind] / mean, 3) for kind in shares}
+        weights = [share * (1 + 2 * rates[kind]) / self._costs[kind] for kind, share in shares.items()]
+        return rng.choices(list(shares), weights)[0]
 
     def record(self, kind: Kind, before: Size, after: Size, ticks: float) -> None:
         """Note a pass that took the network from `before` to `after`."""
