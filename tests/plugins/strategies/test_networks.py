@@ -112,6 +112,16 @@ def test_constructions_find_the_known_counts(function, most):
     assert ands(function) <= most
 
 
+def test_outputs_that_feed_each_other_take_one_and_each():
+    def shifted(x):
+        for bit in range(9):
+            a, b, c, d = (x >> (bit - back) % 9 & 1 for back in (1, 5, 2, 7))
+            x ^= ((a ^ b) & (c ^ d ^ 1)) << bit
+        return x
+
+    assert ands(Function.from_callable(shifted, 9, 9)) == 9
+
+
 def test_a_function_of_few_parities_costs_no_more_than_its_core():
     rng = random.Random(1)
     core, mixed = random_table(rng, 4, 2), random_affine(rng, 10)
