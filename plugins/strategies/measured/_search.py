@@ -12,7 +12,7 @@ from thsynth.toolkit.circuits import Draft, halves
 from thsynth.toolkit.classical import erase, repeats
 from thsynth.toolkit.rank import lower_rank
 
-_FLIP_TICKS, _EXCHANGE_TICKS = 800_000, 4_000_000  # for each starting circuit
+_FLIP_TICKS, _EXCHANGE_PATIENCE = 800_000, 2_000_000  # ticks for each starting circuit
 _MOST_WALKED = 3000  # Toffolis. A longer circuit's share of flips would be too thin to gain anything.
 _SAMPLE, _CLEAR_GAIN = 1000, 0.85  # Toffolis, and the share of the count to beat that they must promise
 _MOST_EXCHANGED = 400  # Toffolis
@@ -47,7 +47,7 @@ def improve(problem: Problem, context: Context, effort: float) -> Iterator[Deriv
     for start in starts:
         if not effort or context.to_beat is None or start.toffolis > _MOST_EXCHANGED or context.running_late():
             continue
-        if patch := exchange(start, effort * _EXCHANGE_TICKS, context.to_beat.toffolis, problem.seed, context):
+        if patch := exchange(start, effort * _EXCHANGE_PATIENCE, context.to_beat.toffolis, problem.seed, context):
             exchanged = Derivation(start, [patch]).circuit
             if found := _Search(exchanged, given, problem, context, effort).derivation():
                 yield Derivation(start, [patch, *found.patches])

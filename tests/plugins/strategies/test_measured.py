@@ -86,6 +86,12 @@ def test_an_exchange_lowers_the_rank():
     assert acts_as(measured(circuit), circuit)
 
 
+def test_an_exchange_gains_where_the_shared_control_is_negated():
+    circuit = Circuit(3, gates("x 0; ccx 0 2 1; x 0; ccx 0 1 2; x 0; ccx 0 2 1"))
+    assert measured(circuit).toffolis == 1
+    assert acts_as(measured(circuit), circuit)
+
+
 def test_a_matrix_gains_too_and_only_when_allowed():
     assert not thsynth.synthesize(many_controls(4), strategy="reversible,measured").circuit.measurements
     assert thsynth.synthesize(many_controls(4), strategy="reversible,measured", measure=True).toffolis == 3
