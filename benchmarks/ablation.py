@@ -87,7 +87,7 @@ METHODS: dict[str, tuple[str, Callable[..., object]]] = {
     "rebuild: stretches": (_of("rebuild._stretches:in_stretches"), no_results),
     "rebuild: whole table": (_of("rebuild._pieces.tables:whole_table"), no_results),
     "reversible: between Cliffords": (_of("reversible._cliffords:between_cliffords"), nothing),
-    "windows: matrices": (_of("windows._matrices:Solver.improve"), idle),
+    "windows: matrices": (_of("windows._matrices:MatrixWindows.improve"), idle),
     "windows: walks": (_of("windows._passes:_Passes._walk"), idle),
 }
 

@@ -16,7 +16,7 @@ from thsynth.algebra import Integers, Product
 from thsynth.plugins.strategies.descent import _annihilators, _gains, _pauli_depth, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes
 from thsynth.plugins.strategies.descent._spans import highest_spans
-from thsynth.plugins.strategies.descent._states import Operator
+from thsynth.plugins.strategies.descent._states import Remainder
 from thsynth.plugins.strategies.windows._race import Trajectory
 from thsynth.testing import random_circuit
 from thsynth.toolkit._rank import walk
@@ -68,9 +68,9 @@ def peak_rates() -> dict[str, float]:
     return {"32 bits": in_lanes(np.int32), "64 bits": in_lanes(np.int64), "scalar": scalar}
 
 
-def operator_on(qubits: int, toffolis: int) -> Operator:
+def operator_on(qubits: int, toffolis: int) -> Remainder:
     matrix = random_circuit(qubits, toffolis).matrix()
-    return Operator(matrix.numerators(), matrix.sqrt2_exponent)
+    return Remainder(matrix.numerators(), matrix.sqrt2_exponent)
 
 
 def smith_forms() -> Iterator[Case]:
@@ -78,7 +78,7 @@ def smith_forms() -> Iterator[Case]:
         yield _smith_form(operator_on(qubits, 12))
 
 
-def _smith_form(operator: Operator) -> Case:
+def _smith_form(operator: Remainder) -> Case:
     size, rows = len(operator.numerators), operator.numerators.astype(np.int32, order="C")
     depths, no_spinors = np.empty(size, np.int64), np.empty((0, size), np.bool_)
     _smith.columns_to_lattice(rows)
@@ -94,8 +94,8 @@ def _smith_form(operator: Operator) -> Case:
 def scoring_of_moves(qubits: int = 7) -> Iterator[Case]:
     operator, codes, size, probes = operator_on(qubits, 10), symmetric_codes(qubits), 2**qubits, _pauli_depth.PROBES
 
-    def tabulate() -> _pauli_depth.Table:
-        return _pauli_depth.Table.of(*operator, 1.05, 4)
+    def tabulate() -> _pauli_depth.DepthTable:
+        return _pauli_depth.DepthTable.of(*operator, 1.05, 4)
 
     table, spinors = tabulate(), operator.spectrum(32).spinors
     moves, sample = next(highest_spans(codes, table.peaks(), qubits, 24)), table.sample(384)

@@ -11,7 +11,7 @@ from thsynth._jobs.posing import Posed, pose
 from thsynth._jobs.reading import begin
 from thsynth._jobs.synthesis import competitors
 from thsynth._search import policy
-from thsynth._search.clock import Term
+from thsynth._search.clock import Slot
 from thsynth._search.front import FrontGoal
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
@@ -53,7 +53,7 @@ def _run(entry: Entry, posed: Posed, session: Session, share: float) -> Comparis
     spec, goal = posed.problem.spec, kind(posed.problem, posed.forms, session)
     start = [input_entry(spec)] if entry.component.improves and isinstance(spec, Circuit) else []
     end = session.clock.toward(session.clock.limit, share)
-    portfolio = Portfolio(goal, [*start, entry], session, outer=Term(math.inf, end))
+    portfolio = Portfolio(goal, [*start, entry], session, outer=Slot(math.inf, end))
     portfolio.run(session.settings.measure)
     outcome, runner, best = portfolio.outcomes()[-1], portfolio.runners[-1], goal.best
     if runner.error or outcome.status == "declined":

@@ -20,7 +20,7 @@ from thsynth._jobs.reading import begin
 from thsynth._jobs.result import Result
 from thsynth._jobs.signs import has_wrong_sign
 from thsynth._search import policy
-from thsynth._search.clock import OutOfTime, Term
+from thsynth._search.clock import OutOfTime, Slot
 from thsynth._search.front import FrontGoal, Point, fill_gaps
 from thsynth._search.goals import CircuitGoal
 from thsynth._search.portfolio import Portfolio, input_entry
@@ -122,8 +122,8 @@ def _search(reading: Reading, session: Session, whole: bool) -> list[Result]:
     try:
         posed = pose(reading, session)
         goal = (FrontGoal if whole else CircuitGoal)(posed.problem, posed.forms, session)
-        term = Term(math.inf, session.clock.toward(session.clock.limit, policy.MOST if whole else 1.0))
-        decide(portfolio := Portfolio(goal, competitors(reading, session.settings, posed), session, outer=term))
+        slot = Slot(math.inf, session.clock.toward(session.clock.limit, policy.MOST if whole else 1.0))
+        decide(portfolio := Portfolio(goal, competitors(reading, session.settings, posed), session, outer=slot))
         if isinstance(goal, FrontGoal):
             fill_gaps(goal, [runner.entry for runner in portfolio.runners if not runner.error], session)
         return _results(portfolio, reading, posed)

@@ -18,7 +18,7 @@ class OutOfTime(Stop):
     pass
 
 
-class Term(NamedTuple):
+class Slot(NamedTuple):
     """A strategy's part of the time, in seconds from the start."""
 
     late: float

@@ -11,7 +11,7 @@ from thsynth._host.registry import Entry
 from thsynth._host.rewrite import Solve
 from thsynth._host.strategy import Problem
 from thsynth._search import policy
-from thsynth._search.clock import Term
+from thsynth._search.clock import Slot
 from thsynth._search.evidence import Offer
 from thsynth._search.forms import Forms
 from thsynth._search.goals import CircuitGoal
@@ -84,8 +84,8 @@ def fill_gaps(goal: FrontGoal, entries: list[Entry], session: Session) -> None:
         narrow, within = goal.narrowed(ancillas), copy.copy(session)
         within.settings = attrs.evolve(session.settings, ancillas=ancillas)
         session.progress(f"within {count(ancillas, 'ancilla')}")
-        term = Term(math.inf, clock.toward(clock.limit, policy.STEP))
-        Portfolio(narrow, entries, within, outer=term).run(session.settings.measure)
+        slot = Slot(math.inf, clock.toward(clock.limit, policy.STEP))
+        Portfolio(narrow, entries, within, outer=slot).run(session.settings.measure)
         session.delegated |= within.delegated
         if narrow.best is None:
             return

@@ -12,7 +12,7 @@ import attrs
 from thsynth._host.registry import INPUT, Entry
 from thsynth._host.strategy import Context, Cost, Problem, Strategy
 from thsynth._search import policy
-from thsynth._search.clock import Term
+from thsynth._search.clock import Slot
 from thsynth._search.forms import Forms
 from thsynth._search.goals import CircuitGoal, Goal
 from thsynth._search.runner import Runner
@@ -48,9 +48,9 @@ def input_entry(origin: Word | Circuit) -> Entry:
 
 class Portfolio(Turns):
     def __init__(
-        self, goal: Goal, entries: list[Entry], session: Session, busy: tuple[str, ...] = (), outer: Term | None = None
+        self, goal: Goal, entries: list[Entry], session: Session, busy: tuple[str, ...] = (), outer: Slot | None = None
     ) -> None:
-        super().__init__(goal, session, outer or Term(math.inf, session.clock.limit))
+        super().__init__(goal, session, outer or Slot(math.inf, session.clock.limit))
         self.busy = busy
         """The strategies that are waiting for this portfolio's result."""
         self.runners = [Runner(entry, self) for entry in entries]
@@ -189,8 +189,8 @@ class Portfolio(Turns):
         entries = [input_entry(spec)] if isinstance(spec, Circuit) else []
         is_improved = not quick and not isinstance(spec, Function)  # An oracle is improved as a part of the whole.
         entries += [entry for entry in self.session.helpers(busy) if is_improved or not entry.component.improves]
-        end = asker.term.end if self.goal.best is not None else self._outer.end
-        piece = Portfolio(goal, entries, self.session, busy, Term(asker.term.late, end))
+        end = asker.slot.end if self.goal.best is not None else self._outer.end
+        piece = Portfolio(goal, entries, self.session, busy, Slot(asker.slot.late, end))
         piece.run(measure and whole.measure)
         asker.spent += piece.ticks
         return goal.best

@@ -10,7 +10,7 @@ from thsynth._host.faults import Stop, describe, shown
 from thsynth._host.registry import INPUT, Entry
 from thsynth._host.strategy import Context, Cost, Problem, Strategy
 from thsynth._search import policy
-from thsynth._search.clock import OutOfTime, Term
+from thsynth._search.clock import OutOfTime, Slot
 from thsynth._search.evidence import Offer
 from thsynth._search.forms import describe_spec
 from thsynth._search.goals import Goal, UnwritableError
@@ -49,7 +49,7 @@ class Scheduler(Protocol):
     busy: tuple[str, ...]
     winner: "Runner | None"
 
-    def poll(self, term: Term) -> None: ...
+    def poll(self, slot: Slot) -> None: ...
 
     @property
     def solve(self) -> Callable[..., Circuit | None]: ...
@@ -63,7 +63,7 @@ class Runner(Context):
     def __init__(self, entry: Entry, portfolio: Scheduler) -> None:
         self.entry = entry
         self.strategy: Strategy = entry.component
-        self.term = Term(0.0, 0.0)
+        self.slot = Slot(0.0, 0.0)
         self.effort = portfolio.goal.problem.effort
         self.error: BaseException | None = None
         self.was_stopped = False
@@ -84,7 +84,7 @@ class Runner(Context):
 
     def poll(self, letters: int = 0) -> None:
         self._has_searched = True
-        self._portfolio.poll(self.term)
+        self._portfolio.poll(self.slot)
         if letters:
             self._portfolio.goal.check_letters(letters)
 
@@ -104,7 +104,7 @@ class Runner(Context):
         return self._portfolio.goal.lower_bound
 
     def running_late(self) -> bool:
-        self.timed_out |= (is_late := self._session.clock.cuts_at(self.term.late))
+        self.timed_out |= (is_late := self._session.clock.cuts_at(self.slot.late))
         return is_late
 
     def progress(self, message: str) -> None:
@@ -135,9 +135,9 @@ class Runner(Context):
     def ticks(self) -> int:
         return self._earlier_ticks + self.spent
 
-    def begin(self, term: Term, effort: float = 1.0) -> None:
+    def begin(self, slot: Slot, effort: float = 1.0) -> None:
         self._earlier_ticks, self.spent = self.ticks, 0
-        self.term, self._effort_share, self._results = term, effort, self._produce()
+        self.slot, self._effort_share, self._results = slot, effort, self._produce()
 
     def advance(self) -> bool:
         """Take one result to the goal. Return whether there may be more."""

@@ -4,7 +4,7 @@ import math
 from collections import Counter, deque
 
 from thsynth._search import policy
-from thsynth._search.clock import Term
+from thsynth._search.clock import Slot
 from thsynth._search.goals import Goal, Outclassed
 from thsynth._search.runner import Outcome, Runner
 from thsynth._search.session import Session
@@ -13,7 +13,7 @@ from thsynth._values.function import Function
 
 
 class Turns:
-    def __init__(self, goal: Goal, session: Session, outer: Term) -> None:
+    def __init__(self, goal: Goal, session: Session, outer: Slot) -> None:
         self.goal, self.session, self._outer = goal, session, outer
         self.runners: list[Runner] = []
         self.winner: Runner | None = None
@@ -33,7 +33,7 @@ class Turns:
             builders.sort(key=lambda runner: Function not in runner.strategy.takes)
         self._end = end if len(builders) == len(runners) else self.session.clock.toward(end, policy.MOST)
         for runner in builders:
-            runner.begin(self._term(self._end))
+            runner.begin(self._slot(self._end))
         self._fresh, self._resting = deque(builders), deque()
         while (self._fresh or self._resting) and not self._is_decided():
             self._take_turn((self._fresh or self._resting).popleft())
@@ -59,7 +59,7 @@ class Turns:
                 failures[runner] += 1
                 rests_until[runner] = self.ticks + (policy.backoff(failures[runner]) - 1) * runner.spent
 
-    def poll(self, term: Term) -> None:
+    def poll(self, slot: Slot) -> None:
         """Once a turn has taken half the time left, run those that have had none: that is the reserve."""
         clock = self.session.clock
         while self._fresh and clock.elapsed > self._halfway and not self._is_decided():
@@ -67,7 +67,7 @@ class Turns:
             self._halfway = 0.0
             if self.goal.is_reached():
                 raise Outclassed("another strategy found a minimal result meanwhile")
-        clock.poll_until(self._outer.end if self.goal.best is None else term.end)
+        clock.poll_until(self._outer.end if self.goal.best is None else slot.end)
 
     def outcomes(self) -> tuple[Outcome, ...]:
         otherwise = "the search was over before it was done"
@@ -81,10 +81,10 @@ class Turns:
         """One turn, with this share of the time left. Return whether it saved a Toffoli."""
         clock, goal = self.session.clock, self.goal
         before = renewed_at = goal.toffolis
-        runner.begin(self._term(clock.toward(end, share)), effort)
+        runner.begin(self._slot(clock.toward(end, share)), effort)
         while runner.advance() and goal.has_room():
             if goal.toffolis < policy.RENEWING * renewed_at:
-                runner.term, renewed_at = self._term(clock.toward(end, share)), goal.toffolis
+                runner.slot, renewed_at = self._slot(clock.toward(end, share)), goal.toffolis
         return goal.toffolis < before
 
     def _take_turn(self, runner: Runner) -> None:
@@ -92,8 +92,8 @@ class Turns:
         if runner.advance():
             self._resting.append(runner)
 
-    def _term(self, end: float) -> Term:
-        return Term(min(self.session.clock.toward(end, policy.MOST), self._outer.late), end)
+    def _slot(self, end: float) -> Slot:
+        return Slot(min(self.session.clock.toward(end, policy.MOST), self._outer.late), end)
 
     def _is_decided(self) -> bool:
         if self.goal.is_reached() and not self._input_is_long():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thsynth.plugins.strategies.descent._codes import without_ancilla
-from thsynth.plugins.strategies.descent._pauli_depth import Table, fits
+from thsynth.plugins.strategies.descent._pauli_depth import DepthTable, fits
 from thsynth.plugins.strategies.descent._proposals import Proposal, propose
 from thsynth.plugins.strategies.descent._scorer import moved
 from thsynth.plugins.strategies.descent._states import SIDES, Codes, State
@@ -28,7 +28,7 @@ class Node(NamedTuple):
     """A state in the beam."""
 
     state: State
-    tables: tuple[Table, ...]
+    tables: tuple[DepthTable, ...]
     """One for each side, or none if Pauli depth is not in use."""
     pauli_depth: float
     squares: int
@@ -153,7 +153,7 @@ class Beam:
         remainder = state.remainder
         if not (state.nu and self._style.pauli_share and fits(remainder.exponent, remainder.qubits)):
             return Node(state, (), 0.0, squares, made, stalled)
-        tables = tuple(Table.of(*remainder.facing(side), self._style.base, self._style.levels) for side in SIDES)
+        tables = tuple(DepthTable.of(*remainder.facing(side), self._style.base, self._style.levels) for side in SIDES)
         return Node(state, tables, sum(table.depth() for table in tables) / 2, squares, made, stalled)
 
     def _height_of(self, node: Node) -> float:

@@ -11,10 +11,10 @@ import numpy as np
 from thsynth import Context, Problem
 from thsynth.algebra import Product, pivots
 from thsynth.plugins.strategies.descent._full_steps import STAGES, full_steps
-from thsynth.plugins.strategies.descent._states import LEFT, SIDES, Codes, Operator, Spectrum, State, spectra
+from thsynth.plugins.strategies.descent._states import LEFT, SIDES, Codes, Remainder, Spectrum, State, spectra
 from thsynth.toolkit.paulis import annihilator
 
-Spectra = Callable[[Sequence[Operator]], list[Spectrum]]
+Spectra = Callable[[Sequence[Remainder]], list[Spectrum]]
 
 _MOST_WORK = 2**29  # Toffolis × n³, past which the compiled search repays its loading, as it does over many pieces
 _COMPARED = 2**16  # entries, in all the matrices after the full steps that are compared
@@ -23,7 +23,7 @@ _MOST_COMPARED = 16
 
 def minimal_product(problem: Problem, context: Context) -> Product | None:
     """A product that meets the bound, if one comes easily. On up to 3 qubits it always does."""
-    operator = Operator(problem.matrix.numerators(), problem.matrix.sqrt2_exponent)
+    operator = Remainder(problem.matrix.numerators(), problem.matrix.sqrt2_exponent)
     if operator.qubits <= 3 or not context.lower_bound:
         return _by_deepest_spinors(operator, context)
     if problem.quick or context.lower_bound * 8**operator.qubits > _MOST_WORK:
@@ -35,7 +35,7 @@ def minimal_product(problem: Problem, context: Context) -> Product | None:
     return None if end.nu else end.product()
 
 
-def _by_deepest_spinors(operator: Operator, context: Context) -> Product | None:
+def _by_deepest_spinors(operator: Remainder, context: Context) -> Product | None:
     """On 3 qubits, exactly three Paulis kill a deepest spinor, and their move lowers ν by 1."""
     state = State(operator, 0)
     while deepest := next(pivots(state.remainder.numerators[None], state.remainder.exponent), None):

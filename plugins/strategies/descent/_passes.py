@@ -18,7 +18,7 @@ from thsynth.plugins.strategies.descent._budget import FALLBACK, Budget
 from thsynth.plugins.strategies.descent._greedy import by_full_steps
 from thsynth.plugins.strategies.descent._scorer import Scorer, compiled_spectra, moved
 from thsynth.plugins.strategies.descent._sharing import circuit_for
-from thsynth.plugins.strategies.descent._states import LEFT, RIGHT, Operator, State, as_codes
+from thsynth.plugins.strategies.descent._states import LEFT, RIGHT, Remainder, State, as_codes
 from thsynth.plugins.strategies.descent._styles import BY_NU, FULL_STEPS, LIGHT, Style, style_for
 
 _HAND_OVER_EFFORT = 0.05
@@ -31,7 +31,7 @@ class Passes:
     def __init__(self, problem: Problem, context: Context) -> None:
         self._problem, self._context = problem, context
         self._rng = random.Random(problem.seed)
-        operator = Operator(problem.matrix.numerators(), problem.matrix.sqrt2_exponent)
+        operator = Remainder(problem.matrix.numerators(), problem.matrix.sqrt2_exponent)
         self._top = State(operator, Scorer(operator).nu())
         self._budget = Budget(problem, context, self._top.least_total)
         self._passes = 0

@@ -24,7 +24,7 @@ _HEIGHT = 2**29
 _LEVELS = 30  # of depth that a row tells apart
 
 
-class Table(NamedTuple):
+class DepthTable(NamedTuple):
     """The rows of all Paulis for moves on one side, by code."""
 
     rows: Integers
@@ -39,7 +39,7 @@ class Table(NamedTuple):
     """The weight of each of the `symmetric_codes`."""
 
     @classmethod
-    def of(cls, numerators: Integers, exponent: int, base: float, levels: int) -> "Table":
+    def of(cls, numerators: Integers, exponent: int, base: float, levels: int) -> "DepthTable":
         """A row of depth d weighs `base`^-d, within `levels` of the deepest. The operator must be one that `fits`."""
         qubits = len(numerators).bit_length() - 1
         top = exponent + qubits

@@ -10,7 +10,7 @@ import numpy as np
 from thsynth.plugins.strategies.descent import _gains
 from thsynth.plugins.strategies.descent._annihilators import Nullities
 from thsynth.plugins.strategies.descent._codes import Array, symmetric_codes
-from thsynth.plugins.strategies.descent._pauli_depth import Table
+from thsynth.plugins.strategies.descent._pauli_depth import DepthTable
 from thsynth.plugins.strategies.descent._scorer import Scorer
 from thsynth.plugins.strategies.descent._spans import all_moves, distinct, highest, highest_spans
 from thsynth.plugins.strategies.descent._states import Codes, State
@@ -31,7 +31,7 @@ class Proposal(NamedTuple):
 
 
 def propose(
-    state: State, side: int, table: Table | None, ceiling: float, style: Style, rng: np.random.Generator
+    state: State, side: int, table: DepthTable | None, ceiling: float, style: Style, rng: np.random.Generator
 ) -> list[Proposal]:
     """Moves for one side, the best by ν first. A greedy search by ν alone gets none after a full step."""
     qubits, scorer = state.remainder.qubits, Scorer(state.remainder.facing(side))
@@ -77,13 +77,13 @@ def _by_nu(
     return sorted(found, key=lambda proposal: (proposal.nu, proposal.squares))[: style.scored]
 
 
-def _through(anchors: Array, codes: Array, table: Table, sample: Array) -> Array:
+def _through(anchors: Array, codes: Array, table: DepthTable, sample: Array) -> Array:
     """Moves through each anchor: the planes that promise most, with their best thirds among `codes`."""
     planes = _gains.planes_through(table.rows, table.leads, table.weights, sample, anchors, codes, _PLANES)
     return _gains.completed(table.rows, table.weights, sample, distinct(planes), codes, _THIRDS)
 
 
-def _shallowest(moves: Array, table: Table, sample: Array, count: int) -> Array:
+def _shallowest(moves: Array, table: DepthTable, sample: Array, count: int) -> Array:
     """The moves that lower Pauli depth most. Each round judges fewer of them by more rows."""
     for rows, keep in zip(_SAMPLES, (8 * count, 2 * count, count), strict=True):
         moves = moves[highest(_gains.gains(table.rows, table.weights, sample[:rows], moves), keep)]
@@ -96,13 +96,13 @@ def _scored(moves: Array, scorer: Scorer, enough: int = 0) -> list[Proposal]:
     return [Proposal(tuple(move), nu, squares, 0.0) for move, (nu, squares) in zip(moves.tolist(), sums, strict=False)]
 
 
-def _with_gains(found: list[Proposal], table: Table, sample: Array) -> list[Proposal]:
+def _with_gains(found: list[Proposal], table: DepthTable, sample: Array) -> list[Proposal]:
     moves = np.array([proposal.move for proposal in found], np.int64).reshape(-1, 3)
     factors = _gains.gains(table.rows, table.weights, sample, moves).tolist()
     return [each._replace(gain=math.log(factor, table.base)) for each, factor in zip(found, factors, strict=True)]
 
 
-def _wide(spans: Array, scorer: Scorer, table: Table, sample: Array) -> Iterator[Proposal]:
+def _wide(spans: Array, scorer: Scorer, table: DepthTable, sample: Array) -> Iterator[Proposal]:
     """The two best of these spans, each with its best signs, if they lower Pauli depth at all."""
     by_signs = [_gains.gains_by_signs(table.rows, table.top, sample, span) for span in spans]
     for place in highest(np.array([gains.max() for gains in by_signs]), 2).tolist():

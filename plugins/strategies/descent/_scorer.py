@@ -7,13 +7,13 @@ import numpy as np
 from thsynth.algebra import lowest_terms
 from thsynth.plugins.strategies.descent import _smith
 from thsynth.plugins.strategies.descent._codes import Array
-from thsynth.plugins.strategies.descent._states import Codes, Operator, Spectrum
+from thsynth.plugins.strategies.descent._states import Codes, Remainder, Spectrum
 
 
 class Scorer:
     """Smith forms of an operator and its neighbours under moves on the left."""
 
-    def __init__(self, operator: Operator) -> None:
+    def __init__(self, operator: Remainder) -> None:
         self._operator = operator
         self._on_lattice: dict[type, Array] = {}
 
@@ -49,11 +49,11 @@ class Scorer:
         return self._on_lattice[word] if word else None
 
 
-def compiled_spectra(operators: Sequence[Operator]) -> list[Spectrum]:
+def compiled_spectra(operators: Sequence[Remainder]) -> list[Spectrum]:
     return [Scorer(operator).spectrum(len(operator.numerators)) for operator in operators]
 
 
-def moved(operator: Operator, move: Codes) -> Operator:
+def moved(operator: Remainder, move: Codes) -> Remainder:
     """`operator.after(move)`, compiled where the entries allow."""
     exponent = operator.exponent + 2 * (len(move) - 1)
     if exponent > 120:
@@ -61,4 +61,4 @@ def moved(operator: Operator, move: Codes) -> Operator:
     rows = np.ascontiguousarray(operator.numerators, dtype=np.int64)
     result = np.empty_like(rows)
     _smith.apply_move(rows, np.array(move), result)
-    return Operator(*lowest_terms(result, exponent))
+    return Remainder(*lowest_terms(result, exponent))

@@ -27,7 +27,7 @@ class Spectrum(NamedTuple):
     spinors: NDArray[np.bool_]
 
 
-class Operator(NamedTuple):
+class Remainder(NamedTuple):
     """`numerators` / √2^`exponent`. Unlike a Matrix, it is not checked when it is made."""
 
     numerators: Integers
@@ -37,17 +37,17 @@ class Operator(NamedTuple):
     def qubits(self) -> int:
         return len(self.numerators).bit_length() - 1
 
-    def facing(self, side: int) -> "Operator":
+    def facing(self, side: int) -> "Remainder":
         """Moves are symmetric, so one on the right is one on the left of the transpose."""
-        return self if side == LEFT else Operator(self.numerators.T, self.exponent)
+        return self if side == LEFT else Remainder(self.numerators.T, self.exponent)
 
-    def after(self, move: Codes) -> "Operator":
+    def after(self, move: Codes) -> "Remainder":
         """The move times this operator."""
         exponent = self.exponent + 2 * (len(move) - 1)
         rows: Integers = self.numerators.astype(dtype_for(exponent), copy=False)
         if (qubits := self.qubits) <= _MOST_QUBITS_MULTIPLIED and rows.dtype != object:
-            return Operator(*lowest_terms(_numerators(move, qubits) @ rows, exponent))
-        return Operator(*lowest_terms(as_move(move, qubits).applied_to(rows), exponent))
+            return Remainder(*lowest_terms(_numerators(move, qubits) @ rows, exponent))
+        return Remainder(*lowest_terms(as_move(move, qubits).applied_to(rows), exponent))
 
     def spectrum(self, most: int | None = None) -> Spectrum:
         return spectra([self], most)[0]
@@ -56,7 +56,7 @@ class Operator(NamedTuple):
         return Matrix(self.numerators, self.exponent)
 
 
-def spectra(operators: Sequence[Operator], most: int | None = None) -> list[Spectrum]:
+def spectra(operators: Sequence[Remainder], most: int | None = None) -> list[Spectrum]:
     """The deepest `most` pivots of each of some operators, whose exponents are all even or all odd."""
     if not operators:
         return []
@@ -78,7 +78,7 @@ class Trail(NamedTuple):
 
 
 class State(NamedTuple):
-    remainder: Operator
+    remainder: Remainder
     nu: int
     toffolis: int = 0
     trail: Trail | None = None
@@ -93,7 +93,7 @@ class State(NamedTuple):
         """The fewest Toffolis with which it can end, if it needs no ancilla from here."""
         return self.toffolis + toffolis_for(self.nu, len(self.remainder.numerators))
 
-    def child(self, side: int, move: Codes, facing: Operator, nu: int) -> Self:
+    def child(self, side: int, move: Codes, facing: Remainder, nu: int) -> Self:
         """The state after a move, which leaves the operator `facing` that side."""
         return type(self)(facing.facing(side), nu, self.toffolis + 2 * len(move) - 5, Trail(side, move, self.trail))
 

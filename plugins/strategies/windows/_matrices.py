@@ -35,7 +35,7 @@ class _Window(NamedTuple):
     qubits: Qubits
 
 
-class Solver:
+class MatrixWindows:
     """Remembers each matrix, as its virtual qubits see it, for all the stretches of a run."""
 
     def __init__(self, context: Context, seed: int, credit: int) -> None:

@@ -7,7 +7,7 @@ from itertools import count
 from thsynth import Circuit, Context, Gate, Problem
 from thsynth.algebra import Derivation
 from thsynth.plugins.strategies.windows._budget import Budget
-from thsynth.plugins.strategies.windows._matrices import Solver
+from thsynth.plugins.strategies.windows._matrices import MatrixWindows
 from thsynth.plugins.strategies.windows._race import Race
 from thsynth.plugins.strategies.windows._tables import MOST_WIRES
 from thsynth.toolkit.circuits import Draft, Stretch
@@ -35,7 +35,7 @@ class _Passes:
         self._given = problem.spec if isinstance(problem.spec, Circuit) else start
         self._jobs = problem.jobs
         self._seeds = ([problem.seed % 2**64, number] for number in count())
-        self._solver = Solver(context, problem.seed % 2**64, budget.credit)
+        self._solver = MatrixWindows(context, problem.seed % 2**64, budget.credit)
         self._in_vain: dict[tuple[Gate, ...], int] = {}  # stretches, and the ticks with which they gained nothing
         wires = len({wire for gate in start for wire in gate.wires})
         self._is_one_stretch = wires <= MOST_WIRES and start.toffolis <= _MOST_TOFFOLIS and not start.measurements

@@ -25,7 +25,7 @@ _MOST_STARTERS = 16
 _FINALISTS = 2
 
 
-class _Rewrite(NamedTuple):
+class _Change(NamedTuple):
     positions: list[int]
     made: Table | None = None
     """None where the moves are only brought together."""
@@ -40,7 +40,7 @@ class Trajectory:
         self.tries = 0
         self.tries_in_vain = 0
         """Since the latest gain."""
-        self.steps: list[_Rewrite] = []
+        self.steps: list[_Change] = []
         self._table = table_of(moves, 2 * (len(moves) + HEADROOM + SCRATCH))
         self._random = _generator(seed)
 
@@ -59,7 +59,7 @@ class Trajectory:
             self.tries += total - spent
             self.tries_in_vain = 0 if length else total
             if length:
-                self.steps.append(_Rewrite(window[:size].tolist()))
+                self.steps.append(_Change(window[:size].tolist()))
                 self._follow(path, length)
         self.tries = max(self.tries, until)
 
@@ -76,7 +76,7 @@ class Trajectory:
         for step in range(length):
             i, j, place, made, left = take(table, self.count, path, step)
             positions = [i] if j < 0 else [i, j]
-            self.steps.append(_Rewrite(positions, table[place : place + made].copy(), table[scratch:][:left].copy()))
+            self.steps.append(_Change(positions, table[place : place + made].copy(), table[scratch:][:left].copy()))
             self.count += made - len(positions)
         table[: self.count, NAME] = np.arange(self.count)
 

@@ -10,16 +10,16 @@ from thsynth.algebra import Clifford, Move, Pauli, Product, gf2
 from thsynth.plugins.strategies.descent import _annihilators, _gains, _smith
 from thsynth.plugins.strategies.descent._codes import symmetric_codes, without_ancilla
 from thsynth.plugins.strategies.descent._full_steps import probes_and_checks
-from thsynth.plugins.strategies.descent._pauli_depth import PROBES, Table
+from thsynth.plugins.strategies.descent._pauli_depth import PROBES, DepthTable
 from thsynth.plugins.strategies.descent._scorer import Scorer, moved
 from thsynth.plugins.strategies.descent._sharing import circuit_for
 from thsynth.plugins.strategies.descent._spans import all_moves
-from thsynth.plugins.strategies.descent._states import Operator, as_codes, as_move
+from thsynth.plugins.strategies.descent._states import Remainder, as_codes, as_move
 from thsynth.toolkit.paulis import annihilator
 
 
 def operator_of(matrix):
-    return Operator(matrix.numerators(), matrix.sqrt2_exponent)
+    return Remainder(matrix.numerators(), matrix.sqrt2_exponent)
 
 
 def random_move(qubits, size, seed):
@@ -66,13 +66,13 @@ def test_pauli_depth_is_that_of_the_coefficients(toffolis):
     conjugates = operator.numerators.T @ paulis @ operator.numerators
     bits = np.bitwise_or.reduce(np.einsum("qij,pij->qp", conjugates, paulis), axis=1)
     depths = operator.exponent + 4 - np.log2(bits & -bits)
-    assert Table.of(*operator, 2.0, 30).by_pauli.tolist() == (2.0**-depths).tolist()
+    assert DepthTable.of(*operator, 2.0, 30).by_pauli.tolist() == (2.0**-depths).tolist()
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_table_foretells_the_pauli_depth_after_a_move(seed):
     operator, move, codes = operator_of(dense(5, 3, seed)), random_move(5, 3, seed), symmetric_codes(5)
-    before, after = (Table.of(*each, 2.0, 30) for each in (operator, operator.after(move)))
+    before, after = (DepthTable.of(*each, 2.0, 30) for each in (operator, operator.after(move)))
     factors = [_gains.gains(before.rows, before.weights, code[None], np.array([move]) % 4**5)[0] for code in codes]
     assert math.isclose(before.by_pauli @ factors, after.by_pauli.sum())
 
@@ -80,7 +80,7 @@ def test_a_table_foretells_the_pauli_depth_after_a_move(seed):
 @pytest.mark.parametrize("size", [4, 5])
 def test_a_table_foretells_it_for_the_signs_of_a_wide_move(size):
     operator, move, codes = operator_of(dense(5, 3, size)), random_move(5, size, 1), symmetric_codes(5)
-    before, after = (Table.of(*each, 2.0, 30) for each in (operator, operator.after(move)))
+    before, after = (DepthTable.of(*each, 2.0, 30) for each in (operator, operator.after(move)))
     signs = sum((code >> 10) << place for place, code in enumerate(move))
     foretold = _gains.gains_by_signs(before.rows, before.top, codes, np.array(move) % 4**5)[signs]
     assert math.isclose(foretold, (depths_in(before, before.top) - depths_in(after, after.top))[codes].mean())
