@@ -51,7 +51,7 @@ def decide_change(old: Circuit, new: Circuit, poll: Poll) -> Theorem:
 def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: tuple[Rewriting, ...] = ()) -> Theorem:
     check_fits(spec, result)
     if not isinstance(result, Circuit):
-        return prove(spec, result, Evaluation(), poll)
+        return _against_matrix(spec, result, poll)
     length = len(result) + (len(spec) if isinstance(spec, Circuit) else 0)
     fitted = spec if isinstance(spec, Circuit) and spec == result else with_leading_ancillas(result, spec.qubits)
     for attempt in _attempts(spec, fitted, length, patient, rewritings):
@@ -71,7 +71,16 @@ def decide(spec: Spec, result: Operator, poll: Poll, patient: bool, rewritings: 
     raise UndecidedError("no checker found a proof, and no input that was tried shows a difference")
 
 
-def _keeps_promises(spec: Circuit, result: Circuit, state: int, poll: Poll) -> bool:
+def _against_matrix(spec: Spec, result: Operator, poll: Poll) -> Theorem:
+    try:
+        return prove(spec, result, Evaluation(), poll)
+    except VerificationError as error:
+        if isinstance(spec, Circuit) and not _keeps_promises(spec, result, error.state, poll):
+            raise UndecidedError("they differ, but perhaps only where a promise frees B. Give B as a circuit") from None
+        raise
+
+
+def _keeps_promises(spec: Circuit, result: Operator, state: int, poll: Poll) -> bool:
     """Most deciders know of no promise. Their proofs hold all the more, but a counterexample may be no valid input."""
     if spec.signature.garbage or not occurs(spec, state):
         return False

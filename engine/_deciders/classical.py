@@ -42,30 +42,43 @@ def _counterexample(
     miter: Miter, spec: Circuit | Function, result: Circuit, samples: Samples, values: Integers
 ) -> Counterexample | None:
     """A difference in one of these cases, where the spec is an operator."""
-    unsure = np.append(miter.assumed, miter.obligations["given signals"])
-    valid = ~np.bitwise_or.reduce(words_of(values, unsure), initial=0)
+    valid = _valid_cases(miter, values)
     for subject, literals in miter.obligations.items():
         cases = int(np.bitwise_or.reduce(words_of(values, literals), initial=0) & valid)
         if not cases:
             continue
-        case = values >> np.uint64(cases.bit_length() - 1) & np.uint64(1)
+        case = _last_case(values, cases)
+        if _valid_cases(miter, samples.of(ALL * case[samples.leaves] ^ samples.words() * samples.is_outcome)) != ALL:
+            continue  # With other outcomes the spec is no operator there.
         state = state_in(case, miter.data)
         if subject in _FAULTS:
             return Counterexample(state, _FAULTS[subject] + " for some outcomes" * bool(result.measurements), True)
         if not result.measurements and not (isinstance(spec, Circuit) and spec.measurements):
             return Counterexample(state, "the sign is wrong", True)
-        if _sign_differs_from_zero(miter, samples, case):
+        others = np.zeros_like(case), _last_case(values, int(valid) & -int(valid))  # The origin may not be valid.
+        if any(_signs_differ(miter, samples, case, other) for other in others):
             return Counterexample(state, "the sign is wrong for some outcomes, relative to other states", True)
     return None
 
 
-def _sign_differs_from_zero(miter: Miter, samples: Samples, case: Integers) -> bool:
-    """Signals can cancel each other, so look at the whole sign: in this case and on the input 0, for some outcomes."""
+def _valid_cases(miter: Miter, values: Integers) -> np.uint64:
+    unsure = np.append(miter.assumed, miter.given_signals)
+    return ~np.uint64(np.bitwise_or.reduce(words_of(values, unsure), initial=0))
+
+
+def _last_case(values: Integers, cases: int) -> Integers:
+    return values >> np.uint64(cases.bit_length() - 1) & np.uint64(1)
+
+
+def _signs_differ(miter: Miter, samples: Samples, case: Integers, other: Integers) -> bool:
+    """Signals can cancel each other, so look at the whole sign: on the data of both cases, for some outcomes."""
     kept = samples.words() & samples.words() & ~np.uint64(1)
     words = ALL * case[samples.leaves] ^ kept * samples.is_outcome
-    at_zero = words * ~np.isin(samples.leaves, miter.data >> 1)
-    signs = [_sign(run, values) for values in map(samples.of, (words, at_zero)) for run in miter.runs]
-    return bool(np.bitwise_xor.reduce(signs))
+    here = samples.of(words)
+    there = samples.of(np.where(np.isin(samples.leaves, miter.data >> 1), ALL * other[samples.leaves], words))
+    wanted, got = miter.runs  # They are one run where a circuit is compared with itself.
+    signs = [_sign(run, values) for values in (here, there) for run in ([got] if wanted is got else miter.runs)]
+    return bool(np.bitwise_xor.reduce(signs) & _valid_cases(miter, there))
 
 
 def _sign(run: FinalState, values: Integers) -> np.uint64:

@@ -159,7 +159,9 @@ def _spec_first(first: Reading, second: Reading) -> tuple[Reading, Reading]:
     if not isinstance(table, Isometry) and not table.is_partial:
         if table.qubits <= limits.MAX_QUBITS:
             return first, Reading(table.matrix(), wired=second.wired)
-        if isinstance(first.operator, Circuit) and first.operator.qubits == table.qubits:
+        if isinstance(circuit := first.operator, Circuit) and circuit.qubits == table.qubits:
+            if circuit.signature.constants or circuit.signature.garbage:
+                raise InputError("A has constant or garbage wires, so B must be a circuit, not so wide a table")
             return second, first
     raise InputError(
         f"B must be a circuit, a word or a matrix, not this {type(table).__name__.lower()}. "
