@@ -1,29 +1,42 @@
 """A plain simulator of circuits that measure, to test the algebra against."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 
 from thsynth import Circuit, Gate
 
 
-def branch(circuit, outcomes):
-    """The columns for inputs with clean ancillas, times √2 for each outcome. Bit w of an index is wire w."""
+def branch(circuit, outcomes, ones=()):
+    """The columns for inputs with clean ancillas, times √2 for each outcome. Bit w of an index is wire w.
+
+    The classical bits `ones` start at 1. What breaks a claim is lost.
+    """
     size, rows = 2**circuit.qubits, np.arange(2**circuit.width)
-    state, latest, outcomes = np.eye(len(rows), size), {}, iter(outcomes)
+    state, latest, outcomes = np.eye(len(rows), size), Counter(), iter(outcomes)
+    bits, conditions = Counter(ones), []
     for gate in circuit:
-        name, masks = gate.name, [1 << wire for wire in gate.wires]
-        if name.startswith("if_") and not latest[masks.pop(0)]:
+        name, masks, bit = gate.name, [1 << wire for wire in gate.wires], gate.wires[-1]
+        if name in ("when", "done"):
+            conditions = [*conditions, bits[bit]] if name == "when" else conditions[:-1]
+        elif not all(conditions) or (name.startswith("if_") and not latest[masks.pop(0)]):
             continue
-        *controls, last = masks
-        is_on, is_one = (rows & sum(controls) == sum(controls))[:, None], (rows & last > 0)[:, None]
-        if name == "measure":
-            latest[last] = next(outcomes)
-            state = state * (is_one == latest[last]) * 2**0.5
-        elif name == "h":
-            state = (state[rows ^ last] + np.where(is_one, -state, state)) / 2**0.5
+        elif name in ("store", "bit_x", "bit_reset"):
+            bits[bit] = {"store": latest[masks[0]], "bit_x": 1 - bits[bit], "bit_reset": 0}[name]
         else:
-            state = np.where(is_on, {"x": state[rows ^ last], "z": np.where(is_one, -state, state)}[name[-1]], state)
+            *controls, last = masks
+            is_on, is_one = (rows & sum(controls) == sum(controls))[:, None], (rows & last > 0)[:, None]
+            if name == "measure":
+                latest[last] = next(outcomes)
+                state = state * (is_one == latest[last]) * 2**0.5
+            elif name == "zero":
+                state = state * ~is_one
+            elif name == "h":
+                state = (state[rows ^ last] + np.where(is_one, -state, state)) / 2**0.5
+            else:
+                changed = {"x": state[rows ^ last], "z": np.where(is_one, -state, state)}[name[-1]]
+                state = np.where(is_on, changed, state)
     return state
 
 

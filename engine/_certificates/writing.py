@@ -50,7 +50,8 @@ def _certificate(proof: Proof, output_text: str, has_exact_sign: bool) -> Data:
         with suppress(RejectedError):
             if not proof.is_assumed:
                 data["operator"] = rule_for(given, given, first, steps.Classical())
-        terms = verdict.assuming(given, first) if data["operator"] == "assumed" else first
+        if data["operator"] == "assumed":
+            first, terms = verdict.assuming(given, first)
     chain = Chain(given, first, terms)
     chain.follow(proof.steps, output, is_respelt=has_exact_sign)
     data["steps"] = chain.steps

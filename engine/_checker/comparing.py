@@ -18,6 +18,7 @@ class Comparison:
     def __init__(self, given: Input, result: Circuit, terms: Terms, step: Data) -> None:
         self.terms, self.qubits, self.bits, self.step = terms, result.qubits, result.bits, step
         self.assumed, self.obligations = list[int](), list[int]()
+        self.steady = set[int]()  # functions that are constant on the inputs that count, though not known at the origin
         free = [wire for wire in range(self.qubits) if wire not in terms.constants]
         if isinstance(given, Circuit) and step["rule"] == "tables":
             free = [wire for wire in free if wire in given.wires or wire in result.wires]
@@ -58,7 +59,7 @@ class Comparison:
         signs = [(monomial, each) for monomial, each in paths.signs.items() if monomial & paths.outcomes and signals]
         mixed = [each for monomial, each in signs if not monomial <= paths.outcomes]
         mixed += [each for monomial, each in terms if monomial & paths.outcomes]
-        pure = self.variations([each for monomial, each in signs if monomial <= paths.outcomes])
+        pure = self.variations([f for monomial, f in signs if monomial <= paths.outcomes and f not in self.steady])
         return [each for polynomial in paths.claims + ancillas for each in polynomial.values()] + mixed + pure
 
     def variations(self, functions: list[int]) -> list[int]:
@@ -84,6 +85,9 @@ class Comparison:
         paths = self.followed(given)
         need(not paths.summed, "its paths do not add up to one basis state")
         self.assumed = [] if paths.has_summed else self.own(paths, self.terms.origin_is_valid)
+        if not paths.has_summed and not self.terms.origin_is_valid:
+            pure = [each for monomial, each in paths.signs.items() if monomial and monomial <= paths.outcomes]
+            self.steady = {*pure, *(each ^ self.ring.one for each in pure)}
         sign, *ends = self.rewritten([each.get(ONE, 0) for each in (paths.signs, *map(paths.__getitem__, self.kept))])
         return list(map(constant, ends)), sign, paths.turned
 

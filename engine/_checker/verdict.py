@@ -3,7 +3,7 @@
 import argparse
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from thsynth._checker.bounds import bound_of
@@ -11,7 +11,8 @@ from thsynth._checker.circuits import ROLES, Circuit, Data, RejectedError, gates
 from thsynth._checker.comparing import Comparison, ends_in
 from thsynth._checker.files import circuit_in
 from thsynth._checker.inputs import Input, Matrix, Terms, input_in
-from thsynth._checker.paths import ONE, Paths, constant
+from thsynth._checker.networks import Graph
+from thsynth._checker.paths import ONE, Cell, Paths, constant
 from thsynth._checker.steps import check_rule, holds, patched
 
 FORMAT, VERSION = "thsynth certificate", 1
@@ -29,9 +30,18 @@ def part(name: str) -> Iterator[None]:
         raise RejectedError(f"{name} cannot be read ({type(error).__name__}: {error!s:.100})") from None
 
 
-def assuming(given: Circuit, terms: Terms) -> Terms:
-    """The terms for the circuits after an input that is only assumed to be an operator."""
-    return terms._replace(origin_is_valid=holds(given, given, terms.at_origin(given.qubits), {"rule": "graph"}))
+def assuming(given: Circuit, terms: Terms) -> tuple[Terms, Terms]:
+    """The terms for an input that is only assumed to be an operator, and for the circuits after it."""
+    origin, is_corrected = terms.at_origin(given.qubits), False
+    with suppress(RejectedError):
+        graph = Graph(len(given.bits))
+        cells: list[Cell] = [*terms.origin, *(("bit", bit) for bit in given.bits)]
+        starts = map(constant, [1] * len(terms.origin) + graph.inputs)
+        signs = Paths(graph, dict(zip(cells, starts, strict=True)), given.gates).signs
+        graph.confirm()
+        is_corrected = signs.keys() <= {ONE}
+    is_valid = is_corrected and holds(given, given, origin, {"rule": "graph"})
+    return terms._replace(origin_is_valid=is_corrected), terms._replace(origin_is_valid=is_valid)
 
 
 def in_other_order(circuit: Circuit, given: Input) -> Circuit:
@@ -96,7 +106,7 @@ def check(certificate: Data, output_text: str, input_text: str | None = None) ->
         output = in_other_order(output, given) if is_little else output
     with part("the input"):
         if isinstance(given, Circuit) and is_assumed:
-            terms = assuming(given, first)
+            first, terms = assuming(given, first)
         elif isinstance(given, Circuit) and given.makes_claims:
             check_rule(given, given, first, operator)
         if input_text is not None:  # It may be spelt otherwise. What is assumed must be assumed of the file.

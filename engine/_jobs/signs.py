@@ -4,6 +4,7 @@ Two circuits that are proved equal differ by one sign for each set of outcomes, 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -15,7 +16,9 @@ from thsynth._values.function import Function
 from thsynth._values.gate import Gate
 from thsynth._values.integers import Integers
 from thsynth._values.permutation import Permutation
-from thsynth._values.spec import Spec
+from thsynth._values.spec import Spec, ones_of_origin
+
+_MOST_INPUTS = 32
 
 
 def is_classical(circuit: Circuit) -> bool:
@@ -31,19 +34,26 @@ def negated(circuit: Circuit) -> Circuit:
     return Circuit._unchecked(circuit.qubits, circuit.ancillas, codes, operands, circuit.signature)
 
 
-def has_wrong_sign(spec: Spec, circuit: Circuit) -> bool:
+def has_wrong_sign(spec: Spec, circuit: Circuit, is_assumed: bool) -> bool:
     """Whether a classical circuit that meets the spec has the other sign when every outcome is 0."""
     data = np.zeros(spec.qubits, np.int32)
-    data[list(_ones_of_first_input(spec))] = 1
+    data[ones_of_origin(spec)] = 1
+    if is_assumed and isinstance(spec, Circuit):
+        data = next(_valid_inputs(spec, data), data)
     return _is_negative(circuit, data) != _is_negative(spec, data)
 
 
-def _ones_of_first_input(spec: Spec) -> Iterator[int]:
-    if isinstance(spec, Circuit):
-        yield from (wire for wire, value in spec.signature.constants if value)
-    elif table := (spec.images if isinstance(spec, Permutation) else getattr(spec, "values", None)):
-        first, bits = next((x for x, value in enumerate(table) if value is not None), 0), (len(table) - 1).bit_length()
-        yield from (wire for wire in range(bits) if first >> bits - 1 - wire & 1)
+def _valid_inputs(circuit: Circuit, origin: Integers) -> Iterator[Integers]:
+    """Of the origin and some random inputs, those on which it clears its ancillas and corrects its erasures."""
+    rng, data = np.random.default_rng(0), origin
+    constants = [wire for wire, _ in circuit.signature.constants]
+    with suppress(UndecidedError):
+        for _ in range(_MOST_INPUTS):
+            run = _run(circuit, data, Graph(lambda: None))
+            if not run.wires[circuit.qubits :].any() and not len(run.signals):
+                yield data
+            data = rng.integers(2, size=len(origin), dtype=np.int32)
+            data[constants] = origin[constants]
 
 
 def _is_negative(spec: Spec, data: Integers) -> bool:

@@ -207,7 +207,7 @@ def _result(point: Point, portfolio: Portfolio, reading: Reading, posed: Posed) 
                 check(spec.reverse_qubits(), circuit, lambda: session.clock.poll(policy.PROOF_GRACE_SECONDS))
     given = spec if posed.claiming is None else posed.claiming
     proof = Proof(given, goal.evidence.steps(proved), bool(posed.assumes), is_little, goal.forms.witness)
-    is_sign_open = circuit.measurements or (isinstance(spec, Circuit) and spec.measurements)
+    is_sign_open = proved is not spec and (circuit.measurements or (isinstance(spec, Circuit) and spec.measurements))
     return Result(
         circuit=circuit,
         strategy=point.finder,
@@ -224,7 +224,7 @@ def _result(point: Point, portfolio: Portfolio, reading: Reading, posed: Posed) 
         trusted=goal.evidence.trusted(proved),
         format=session.settings.format,
         registers=session.settings.registers,
-        has_wrong_sign=partial(has_wrong_sign, spec, proved) if is_sign_open and proved is not spec else None,
+        has_wrong_sign=partial(has_wrong_sign, spec, proved, bool(posed.assumes)) if is_sign_open else None,
         proof=proof if session.settings.certificate else None,
     )
 

@@ -51,12 +51,12 @@ def prove(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Theorem:
 
 def _check(given: Spec, result: Operator, reason: Reason, poll: Poll) -> Contract:
     if isinstance(reason, steps.Trust):
-        return attrs.evolve(contract_for(given, result), trusted=frozenset([reason.decider]))
+        measures = isinstance(given, Circuit) and given.measurements > 0
+        return attrs.evolve(contract_for(given, result), trusted=frozenset([reason.decider]), needs_origin=measures)
     if isinstance(reason, steps.Classical) and isinstance(given, Circuit | Function) and isinstance(result, Circuit):
         from thsynth._proof.classical import check_classical
 
-        check_classical(given, result, reason, poll)
-        return contract_for(given, result)
+        return attrs.evolve(contract_for(given, result), needs_origin=check_classical(given, result, reason, poll))
     if not all(each.is_basic for each in (given, result) if isinstance(each, Circuit)):
         raise UndecidedError("only a classical circuit can be checked with its classical control")
     if isinstance(reason, steps.Evaluation):

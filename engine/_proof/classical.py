@@ -31,6 +31,8 @@ class Miter(NamedTuple):
     """Literals that are 0 wherever the given circuit is an operator."""
     obligations: dict[str, Integers]
     """Literals that must be 0 there, by what they are about."""
+    given_signals: Integers
+    """Literals that are 0 where the given circuit's erasures leave the sign that they do on its origin."""
 
     def open(self) -> Integers:
         return np.setdiff1d(np.concatenate(list(self.obligations.values())), np.append(self.assumed, 0))
@@ -44,8 +46,11 @@ class OpenError(UndecidedError):
         self.miter = miter
 
 
-def check_classical(given: Circuit | Function, result: Circuit, step: Classical, poll: Poll) -> None:
-    """Given the very same circuit twice, it assumes nothing, and so proves that the circuit is an operator."""
+def check_classical(given: Circuit | Function, result: Circuit, step: Classical, poll: Poll) -> bool:
+    """Return whether any erasure was taken to be corrected.
+
+    Given the very same circuit twice, it assumes nothing, and so proves that the circuit is an operator.
+    """
     miter = _compare(given, result, step.rewritings, poll)
     graph, literals = miter.graph, miter.open()
     if len(literals) and step.windows is not None:
@@ -53,6 +58,7 @@ def check_classical(given: Circuit | Function, result: Circuit, step: Classical,
         literals = literals[replacements[literals >> 1] != literals & 1]
     if len(literals):
         raise OpenError(miter)
+    return bool(miter.given_signals.any())
 
 
 def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewriting, ...], poll: Poll) -> Miter:
@@ -67,15 +73,17 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
         data[given.inputs :] = 0
     if result.qubits != qubits or result.signature.bits != (given.signature.bits if isinstance(given, Circuit) else ()):
         raise UndecidedError("the two have different inputs")
-    got, doubtful = follow(graph, result, data, inputs), _NONE
+    got, signals, doubtful = follow(graph, result, data, inputs), _NONE, _NONE
     if given is result:  # It must end alike for all outcomes, and a second run has outcomes of its own.
         is_random = (graph.nodes[np.hstack((got.wires, got.sign, _inputs_of(got, result))) >> 1, KIND] & RANDOM).any()
         wanted, assumed = follow(graph, result, data, inputs) if is_random else got, _NONE
     elif isinstance(given, Circuit):
         wanted = follow(graph, given, data, inputs)
         known = _own_obligations(graph, wanted, qubits)
-        if known["signals"].any() and (_may_cancel(graph, wanted) or _varies_on_zero(graph, given, data, inputs)):
+        if (signals := known["signals"]).any() and _may_cancel(graph, wanted):
             doubtful = known.pop("signals")
+        elif signals.any() and _leaves_sign_on_origin(graph, given, data, inputs):
+            del known["signals"]  # Each is constant on the inputs that occur, but the origin may be none of them.
         assumed = np.concatenate(list(known.values()))
         ends = _rewritten(graph, np.append(wanted.wires[:qubits], wanted.sign), np.append(data, inputs), rewritings)
         wanted = wanted._replace(wires=ends[:-1], sign=int(ends[-1]))
@@ -92,7 +100,9 @@ def _compare(given: Circuit | Function, result: Circuit, rewritings: tuple[Rewri
         "sign": graph.variation(sign) if measures else sign,
         "given signals": doubtful,
     }
-    return Miter(graph, data, (wanted, got), assumed, obligations)
+    if signals.any():  # What is constant in the given circuit is so in the result.
+        obligations["signals"] = obligations["signals"][~np.isin(obligations["signals"], signals)]
+    return Miter(graph, data, (wanted, got), assumed, obligations, signals)
 
 
 def _inputs_of(run: FinalState, circuit: Circuit) -> Integers:
@@ -116,9 +126,10 @@ def _may_cancel(graph: Graph, run: FinalState) -> bool:
     return bool((terms & (DATA | RANDOM) == DATA | RANDOM).any() or (terms[:-1][is_product] & DATA).any())
 
 
-def _varies_on_zero(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> bool:
-    """Whether the classical inputs change a signal even where the data is 0, as they may in an operator."""
-    return bool(len(inputs) and (follow(graph, circuit, data * (data < 2), inputs).signals > 1).any())
+def _leaves_sign_on_origin(graph: Graph, circuit: Circuit, data: Integers, inputs: Integers) -> bool:
+    """Whether an outcome changes the sign where the data is 0 but for its constants, as it may in an operator."""
+    run = follow(graph, circuit, data * (data < 2), inputs)
+    return bool(len(run.signals) or graph.nodes[run.sign >> 1, KIND] & RANDOM)
 
 
 def _run_of(graph: Graph, function: Function, data: Integers, rewritings: tuple[Rewriting, ...]) -> FinalState:

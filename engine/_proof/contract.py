@@ -23,6 +23,9 @@ class Contract:
     """If not, the two may differ by a sign that depends on the outcomes alone."""
     trusted: frozenset[str] = frozenset()
     """The deciders whose verdict was taken without steps."""
+    needs_origin: bool = False
+    """Whether the given circuit's erasures were taken to be corrected wherever it counts, as they are on its origin:
+    the input with its constants and otherwise 0. If that input never occurs, they may all leave a sign."""
 
     def then(self, other: "Contract") -> "Contract":
         """The terms of two proofs in a row: the weaker of each."""
@@ -31,8 +34,12 @@ class Contract:
             garbage=self.garbage | other.garbage,
             exact_sign=self.exact_sign and other.exact_sign,
             trusted=self.trusted | other.trusted,
+            needs_origin=self.needs_origin or other.needs_origin,
         )
 
     def meets(self, asked: "Contract") -> bool:
-        """Whether it promises all that was asked. Which deciders it trusts is only reported."""
-        return attrs.evolve(asked.then(self), trusted=asked.trusted) == asked
+        """Whether it promises all that was asked. Which deciders it trusts is only reported.
+
+        A spec's own origin does no harm, so that term is for whoever joins two proofs.
+        """
+        return attrs.evolve(asked.then(self), trusted=asked.trusted, needs_origin=asked.needs_origin) == asked

@@ -11,6 +11,7 @@ from thsynth._search.forms import Forms
 from thsynth._search.rewriting import Stage
 from thsynth._values.circuit import Circuit
 from thsynth._values.errors import LimitError, UndecidedError, VerificationError
+from thsynth._values.spec import ones_of_origin
 from thsynth._values.word import Word
 
 if TYPE_CHECKING:
@@ -80,7 +81,7 @@ class Evidence:
         if stage.previous and isinstance(old := stage.previous.value, Circuit):
             before = self._theorem(stage.previous, offer)
             change = prove(old, new, stage.reason, self._poll) if stage.reason else check_change(old, new, self._poll)
-            return before.then(change)
+            return self._joined(before, change)
         if stage.previous or isinstance(offer, Word | Circuit):
             raise UndecidedError
         from thsynth.algebra._rewriting import Rebuilt, plain  # loaded late, for a quick start
@@ -88,4 +89,10 @@ class Evidence:
         if isinstance(offer, Rebuilt):
             return check(self._forms.spec, new, self._poll, rewritings=map(plain, offer.rewritings))
         before = self._theorem(Stage(offer.start), offer.start)
-        return before.then(check_derivation(offer, self._poll)).then(Theorem(new, new))
+        return self._joined(before, check_derivation(offer, self._poll)).then(Theorem(new, new))
+
+    def _joined(self, before: Theorem, change: Theorem) -> Theorem:
+        """A later proof may know nothing of the spec, and take the input 0 for the origin."""
+        if change.contract.needs_origin and ones_of_origin(self._forms.spec):
+            raise UndecidedError
+        return before.then(change)
