@@ -4,6 +4,9 @@ from contextlib import suppress
 
 import click
 
+# Deep in a chain of imports, NumPy outgrows the first block of Python's stack, and maps a new one a thousand times.
+import numpy  # noqa: F401
+
 from thsynth._cli import commands, terminal
 from thsynth._values.errors import InputError, LimitError, ThsynthError
 
