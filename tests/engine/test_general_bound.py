@@ -8,6 +8,7 @@ import classical_circuits
 import numpy as np
 import pytest
 
+from branches import random_gates
 from support import TOFFOLI, corpus, dense, gates, many_controls
 from thsynth import Circuit, Function, Gate, Isometry, Permutation, Signature, front, inspect, synthesize, trace
 from thsynth._proof.witness import Witness, holds
@@ -79,6 +80,26 @@ def test_a_classical_circuit_is_bounded_by_its_degree_and_its_ands(seed):
     network = lift(circuit)
     as_table = Function([int("".join(map(str, network.evaluate(x))), 2) for x in itertools.product((0, 1), repeat=6)])
     assert bound(wide(circuit)) == bound(as_table) <= bound(circuit) <= network.and_count
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_no_bound_exceeds_a_circuit_that_meets_the_spec(seed):
+    rng = random.Random(seed)
+    circuit = Circuit(4, random_gates(rng, 4, rng.randint(2, 6), ("x", "cx", "ccx", "ccx", *["h"] * (seed % 2))))
+    matrix, constants = circuit.matrix(), {wire: rng.randrange(2) for wire in range(4) if rng.random() < 0.3}
+    promises = Signature(constants=constants, garbage=rng.sample(range(4), rng.randrange(2)))
+    specs = [matrix, attrs.evolve(circuit, signature=promises), attrs.evolve(wide(circuit), signature=promises)]
+    specs += [Isometry(matrix.numerators()[:, :columns], matrix.sqrt2_exponent) for columns in (1, 3, 6, 8)]
+    if "h" not in circuit.counts():
+        specs += [Permutation(each if rng.random() < 0.8 else None for each in matrix.numerators().argmax(axis=0))]
+    for found in map(inspect, specs):
+        assert max(found.lower_bound, found.general_lower_bound) <= circuit.toffolis
+    builder = NetworkBuilder(4)
+    products = builder.all_of(rng.sample(builder.inputs, rng.randint(2, 4))) ^ rng.randrange(2)
+    (table,) = (network := builder.network([products])).truth_tables()
+    values = [table >> x & 1 if rng.random() < 0.8 else None for x in range(16)]
+    for use in ("xor", "value", "phase"):
+        assert bound(Function(values, 1, use)) <= network.and_count - (use == "phase")
 
 
 def test_promises_shrink_the_bound():

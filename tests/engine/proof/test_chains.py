@@ -1,14 +1,17 @@
 """Whatever a plugin's derivation claims, the circuit that is delivered is right by a simulator of our own."""
 
+import itertools
 import random
 from collections import Counter
 
+import classical_circuits
 import pytest
 
 from branches import acts_as, random_gates
 from support import gates, strategy
-from thsynth import Circuit, Gate, InputError, ThsynthError, synthesize
+from thsynth import Circuit, Function, Gate, InputError, Network, ThsynthError, synthesize
 from thsynth.algebra import Derivation, Move, Patch, Pauli, Product, Substitution
+from thsynth.toolkit.graph import Rebuilt, Rewriting
 
 WIDE = 40  # so that no matrix stands in for the steps
 USED = 4
@@ -126,3 +129,60 @@ def test_a_sign_that_was_free_on_the_way_is_proved_again_at_the_end():
     given = Circuit(WIDE, TWICE)
     patches = [Patch(4, 4, COIN), Patch(0, 7, [Gate.flip(0, 1, 3)])]
     assert delivered(given, lambda: Derivation(given, patches)).gates == (Gate.flip(0, 1, 3),)
+
+
+def computing(network):
+    """A circuit that gives each gate an ancilla, and adds the output to the wire after the inputs."""
+
+    def wire(literal):
+        return literal // 2 - 1 + (literal // 2 > network.inputs)
+
+    def added(target, *literals):
+        if 0 in literals or literals[0] ^ literals[-1] == 1:
+            return []
+        controls = sorted(set(literals) - {1})
+        turns = [Gate.flip(wire(each)) for each in controls if each & 1]
+        return [*turns, Gate.flip(*map(wire, controls), target), *turns]
+
+    compute = []
+    for target, (is_and, (a, b)) in enumerate(zip(network.is_and, network.fanins.tolist(), strict=True), WIDE + 1):
+        compute += added(target, a, b) if is_and else added(target, a) + added(target, b)
+    return Circuit.of(WIDE + 1, [*compute, *added(WIDE, int(network.roots[0])), *compute[::-1]])
+
+
+def values_of(circuit):
+    states = ([*bits, *[0] * (WIDE + 1 - USED)] for bits in itertools.product((0, 1), repeat=USED))
+    return [classical_circuits.branch(circuit, state, iter(())) for state in states]
+
+
+def test_no_window_delivers_a_wrong_circuit():
+    """Nodes give way to earlier or later ones that are equal or nearly so, on cuts that may lack a leaf."""
+    seen, first = Counter(), 1 + WIDE
+    for seed in range(120):
+        rng, nodes, fanins = random.Random(seed), list(range(1, 1 + USED)), []
+        for node in range(first, first + 10):
+            fanins.append([2 * each + rng.randrange(2) for each in rng.sample(nodes[-6:], 2)])
+            nodes.append(node)
+        is_and = [rng.random() < 0.6 for _ in fanins]
+        start = Network.from_arrays(WIDE, is_and, fanins, [2 * nodes[-1]])
+        pairs = [[each - 2 * (WIDE - USED) * (each >= 2 * first) for each in pair] for pair in fanins]
+        small = Network.from_arrays(USED, is_and, pairs, range(2, 2 + 2 * len(nodes)))
+        tables, windows = dict(zip([2 * n + i for n in nodes for i in (0, 1)], small.truth_tables(), strict=True)), []
+        for node in rng.sample(nodes[-4:], rng.randint(1, 2)):
+            others = [literal for literal in tables if literal // 2 != node]
+            literal = min(others, key=lambda each: (tables[each] ^ tables[2 * node]).bit_count())
+            leaves = rng.choice([nodes[:USED], nodes[:USED], rng.sample(nodes, USED), [*nodes[1:USED], node]])
+            windows += [len(leaves), 1, *leaves, node, literal ^ (rng.random() < 0.1)]
+        try:
+            offer = Rebuilt(computing((rewriting := Rewriting(start, [], [], windows)).network), [rewriting])
+        except InputError:  # The replacements form a cycle.
+            offer = Rebuilt(Circuit(WIDE + 1), [rewriting])
+        offering = strategy("offering", lambda problem, context: [offer], takes=(Function,))  # noqa: B023
+        try:
+            result = synthesize(Function.from_network(start), strategy=offering, ancillas=10).circuit
+        except ThsynthError:
+            seen["refused", values_of(offer.circuit) == values_of(computing(start))] += 1
+        else:
+            assert values_of(result) == values_of(computing(start)), seed
+            seen["delivered"] += 1
+    assert min(seen["delivered"], seen["refused", False]) > 25

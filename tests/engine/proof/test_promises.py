@@ -30,6 +30,8 @@ from thsynth import (
     synthesize,
     verify,
 )
+from thsynth._certificates.steps import plain, text_of
+from thsynth._certificates.writing import _input_data
 from thsynth._checker.circuits import RejectedError
 from thsynth._checker.verdict import check
 from thsynth._jobs.signs import is_classical
@@ -181,6 +183,24 @@ def accepts(certificate, text):
         return check(certificate, text)
 
 
+def written(circuit):
+    """None if no format holds all of it."""
+    with suppress(ThsynthError):
+        return None if "zero" in circuit.counts() else emit(circuit, "qasm2" if circuit.is_basic else "kmx")
+
+
+def forged_steps(rng, first, second):
+    """Steps of a certificate that lead through the first circuit to the second, by rules that need no hints."""
+    rules = [{"rule": rule, "undo": undo} for rule in ("graph", "tables") for undo in (False, True)]
+    rules += [{"rule": "evaluation"}, {"rule": "spelling"}, {"rule": "merges", "merges": []}]
+    clean = [first.qubits + 1] * rng.randrange(2)
+    through, patch = {"gates": text_of(plain(first))}, {"begin": 0, "end": len(first), "clean": clean}
+    for one, other in [(rules[0], rules[0]), rng.choices(rules, k=2), (rules[2], rng.choice(rules))]:
+        yield [one]
+        yield [one | through, other]
+        yield [one | through, {"patches": [other | patch | {"gates": text_of(plain(second))}]}, rules[0]]
+
+
 def test_no_chain_of_plugins_delivers_a_wrong_circuit_or_bound_or_certificate():
     seen = Counter()
     for seed in range(100 * SEEDS):
@@ -204,9 +224,16 @@ def test_no_chain_of_plugins_delivers_a_wrong_circuit_or_bound_or_certificate():
                 continue
             assert accepts(certificate, result.emit(format)), seed
             for each in (first, second, changed(rng, result.circuit, has_bits)):
-                with suppress(ThsynthError):
-                    if "zero" not in each.counts() and accepts(certificate, emit(each, format)):
-                        assert is_right(given, each, certificate["operator"] == "assumed"), seed
+                if (text := written(each)) and accepts(certificate, text):
+                    assert is_right(given, each, certificate["operator"] == "assumed"), seed
+            other = attrs.evolve(second, signature=given.signature)
+            if accepts(certificate | {"input": _input_data(other), "bound": None}, result.emit(format)):
+                assert is_right(other, result.circuit, certificate["operator"] == "assumed"), seed
+            if text := written(second):
+                for steps in forged_steps(rng, first, second):
+                    if accepts(certificate | {"steps": steps, "exact_sign": False, "bound": None}, text):
+                        assert is_right(given, second, certificate["operator"] == "assumed"), seed
+                        seen["forged"] += 1
         seen[result is not None] += 1
     assert min(seen.values()) > 20
 
