@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import hashlib
 import inspect
 import logging  # noqa: F401 (see the hooks on fork)
 import os
@@ -112,7 +111,7 @@ class _Cache:
         self._format = CompileResultCacheImpl(source)
         self.cache_path = self._format.locator.get_cache_path()
         ingredients = [_numba().__version__.encode(), Path(__file__).read_bytes(), *_ingredients(source, set())]
-        self._stamp = hashlib.sha256(b"".join(ingredients)).digest()
+        self._stamp = _digest(b"".join(ingredients)).encode()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -133,11 +132,17 @@ class _Cache:
                 file.write_bytes(self._seal(file, content) + b"\n" + content)
 
     def _file(self, signature: Any, codegen: Any) -> Path:
-        variant = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
+        variant = _digest(repr((signature, codegen.magic_tuple())).encode())[:16]
         return Path(self.cache_path, f"{self._format.filename_base}.{variant}.nbc")
 
     def _seal(self, file: Path, content: bytes) -> bytes:
-        return hashlib.sha256(self._stamp + os.fsencode(file.name) + content).hexdigest().encode()
+        return _digest(self._stamp + os.fsencode(file.name) + content).encode()
+
+
+def _digest(content: bytes) -> str:
+    import hashlib  # loaded late, for a quick start
+
+    return hashlib.sha256(content).hexdigest()
 
 
 def _ingredients(function: Any, seen: set[object]) -> Iterator[bytes]:

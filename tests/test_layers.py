@@ -145,7 +145,9 @@ def test_importing_the_package_loads_nothing_else():
 def test_a_command_loads_only_what_it_needs(arguments, unwanted):
     loaded = loaded_by(f"from thsynth._cli import main; sys.argv[1:] = {arguments}; sys.exit(main())")
     assert loaded.index("numpy") < loaded.index("thsynth._values") < loaded.index("thsynth._cli.commands")
-    assert not [name for name in loaded if name in (*EXTRAS, "numba", "sympy", "sqlite3") or re.match(unwanted, name)]
+    assert not [
+        name for name in loaded if name in (*EXTRAS, "numba", "sympy", "sqlite3", "hashlib") or re.match(unwanted, name)
+    ]
 
 
 def test_the_lazy_names_are_the_declared_ones():
