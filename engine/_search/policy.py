@@ -21,6 +21,7 @@ STEP = 0.5  # for a step that others wait for: the matrix, the bound, a turn
 MOST = 0.8  # for the builders before the improvers, and for a search before it should finish
 UNITARY = 0.6  # for the search without measurement, where measurement is allowed
 UNITARY_IF_LONG = 0.2
+UNITARY_IF_BUILT = 0.9  # With no circuit given, building is the long part, and measurement adds little work.
 RENEWING = 0.99  # An improver that brings the count below this share gets its ceiling anew.
 
 PROOF_GRACE_SECONDS = 5.0  # past the limit

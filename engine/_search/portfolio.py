@@ -86,9 +86,11 @@ class Portfolio(Turns):
         goal, shape, until = self.goal, self._shape, self._outer.end
         if goal.best is None:
             self._begin(self.runners)
-        is_long = isinstance(goal.problem.spec, Circuit) and policy.LONG < goal.toffolis < math.inf
+        is_given = isinstance(goal.problem.spec, Circuit)
+        is_long = is_given and policy.LONG < goal.toffolis < math.inf
         if self._measuring:
-            until = self.session.clock.toward(until, policy.UNITARY_IF_LONG if is_long else policy.UNITARY)
+            share = policy.UNITARY_IF_LONG if is_long else policy.UNITARY if is_given else policy.UNITARY_IF_BUILT
+            until = self.session.clock.toward(until, share)
         is_built = self._aside is not None and shape.is_large
         # On a long circuit a builder is slow, and what it writes is harder to improve than the input.
         if improves_first := is_built or (is_long and not shape.is_product):
