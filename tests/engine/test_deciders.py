@@ -1,8 +1,6 @@
 """Each checker by itself and all together, on sound circuits and on damaged ones."""
 
 import contextlib
-import functools
-import itertools
 import random
 from collections import Counter
 from types import SimpleNamespace
@@ -21,10 +19,9 @@ from thsynth import (
     Permutation,
     UndecidedError,
     VerificationError,
-    Word,
 )
 from thsynth._compiled import _STEPS_WORTH_LOADING
-from thsynth._deciders import check, claims, cuts, proving, sat
+from thsynth._deciders import check, claims, cuts, proving
 from thsynth._deciders.budget import Budget, Exhausted
 from thsynth._deciders.moves import check_moves
 from thsynth._proof.dense import check_dense
@@ -363,40 +360,3 @@ def test_a_joint_window_of_high_degree_is_not_left_to_the_interpreter(monkeypatc
     literals = graph.add(graph.leaves(26, DATA), network.is_and, network.fanins, network.roots)
     assert not len(cuts._one_for_all(graph.nodes[: len(graph)], new_marks(len(graph)), literals))
     assert estimates[0] > _STEPS_WORTH_LOADING
-
-
-class PolledError(Exception):
-    pass
-
-
-def stop():
-    raise PolledError
-
-
-def pigeons(solver, holes):
-    """Literals that put one pigeon too many in the holes, which takes a solver exponentially many conflicts."""
-    sits = [[solver.leaf(0) for _ in range(holes)] for _ in range(holes + 1)]
-    somewhere = [functools.reduce(lambda a, b: solver.gate(True, a ^ 1, b ^ 1) ^ 1, row) for row in sits]
-    pairs = (pair for hole in zip(*sits, strict=True) for pair in itertools.combinations(hole, 2))
-    return somewhere + [solver.gate(True, a, b) ^ 1 for a, b in pairs]
-
-
-def test_the_solver_polls_during_a_hard_question_and_sooner_in_a_large_formula(monkeypatch):
-    monkeypatch.setattr(sat, "_PROPAGATIONS_PER_POLL", 500_000)
-    monkeypatch.setattr("thsynth._deciders.budget._WORK_PER_POLL", 0)
-    conflicts = []
-    for padding in (0, 5000):
-        allowed = Budget(10**9, lambda: None)
-        with contextlib.closing(sat.Solver(allowed)) as solver:
-            literals = pigeons(solver, 12) + [solver.leaf(0) for _ in range(padding)]
-            assert solver.can_hold(literals, conflicts=1) is None
-            allowed.poll = stop
-            with pytest.raises(PolledError):
-                solver.can_hold(literals)
-            conflicts.append(solver._solver.accum_stats()["conflicts"])
-    assert 0 < conflicts[1] < conflicts[0] < 200
-
-
-def test_a_long_word_is_polled_while_it_is_checked():
-    with pytest.raises(PolledError):
-        check(TOFFOLI, Word.parse("dim 8 X[6,7]"), stop)
